@@ -1,0 +1,1 @@
+"""The calls between the gateway and the services, as dataclasses that mirror the protos."""

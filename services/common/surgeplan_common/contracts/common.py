@@ -1,0 +1,66 @@
+"""Mirrors `common/v1/common.proto`, where the fields are described."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surgeplan_common.arrays import Counts, Flags, Floats, Indices
+
+
+@dataclass(frozen=True)
+class Limits:
+    seed: int
+    seconds: float
+    max_iterations: int | None = None
+
+
+@dataclass(frozen=True)
+class Progress:
+    objective: float | None = None
+    bound: float | None = None
+    iterations: int = 0
+    proven: bool = False
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    starts: Counts
+    site: Indices
+    cost: Floats
+    truncated: Flags
+    site_count: int
+
+    @classmethod
+    def from_dense(cls, cost: Floats) -> "Neighbours":
+        """Build from zones by sites, where infinity is unreachable."""
+        order = np.argsort(cost, axis=1, kind="stable")
+        ranked = np.take_along_axis(cost, order, axis=1).astype(np.float64)
+        listed = np.isfinite(ranked)
+        starts = np.concatenate([[0], np.cumsum(listed.sum(axis=1))]).astype(np.int64)
+        truncated = np.zeros(len(cost), np.bool_)
+        return cls(starts, order[listed].astype(np.int32), ranked[listed], truncated, cost.shape[1])
+
+    @property
+    def zone_count(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def lengths(self) -> Counts:
+        return np.diff(self.starts)
+
+    def zone_of_entries(self) -> Indices:
+        return np.repeat(np.arange(self.zone_count, dtype=np.int32), self.lengths)
+
+    def dense(self) -> Floats:
+        """Return zones by sites, with infinity for the pairs that are not listed."""
+        cost = np.full((self.zone_count, self.site_count), np.inf)
+        cost[self.zone_of_entries(), self.site] = self.cost
+        return cost
+
+    def nearest(self) -> tuple[Indices, Floats]:
+        """Return each zone's first site and its cost; -1 and infinity where it has none."""
+        site, cost = np.full(self.zone_count, -1, np.int32), np.full(self.zone_count, np.inf)
+        reached = self.lengths > 0
+        first = self.starts[:-1][reached]
+        site[reached], cost[reached] = self.site[first], self.cost[first]
+        return site, cost

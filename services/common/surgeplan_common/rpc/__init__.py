@@ -1,0 +1,1 @@
+"""The gRPC transport: the only place that knows messages, channels and servers."""

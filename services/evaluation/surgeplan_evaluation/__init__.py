@@ -1,0 +1,1 @@
+"""The evaluation service: scores plans and searches for better ones."""

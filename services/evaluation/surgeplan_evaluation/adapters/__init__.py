@@ -1,0 +1,1 @@
+"""One module per proto file, which binds its calls to the cores."""

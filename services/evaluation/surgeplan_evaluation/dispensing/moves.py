@@ -1,0 +1,189 @@
+"""Moves of the local search. A move is written down, priced, and only then made."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from surgeplan_common.arrays import Counts, Flags, Floats
+from surgeplan_common.compiled import inlined, inner
+from surgeplan_evaluation.dispensing.catchments import Catchments, Geography, send
+from surgeplan_evaluation.dispensing.staffing import (
+    Roster,
+    Rules,
+    priced_choice,
+    rebalance,
+    set_station,
+)
+
+ZONES, SLOTS, STAMP = 0, 1, 2
+
+
+class Move(NamedTuple):
+    tally: Counts  # How many zones and slots the move touches, and a number of its own.
+    zone: Counts
+    rank: Counts
+    stamp_of_zone: Counts
+    slot: Counts
+    touched: Flags
+    # Slots by stations.
+    load_change: Floats
+    servers: Counts
+
+
+def empty_move(geography: Geography) -> Move:
+    (zones, stations), slots = geography.load.shape, geography.max_sites + 1
+    return Move(
+        tally=np.zeros(3, np.int64),
+        zone=np.zeros(zones, np.int64),
+        rank=np.zeros(zones, np.int64),
+        stamp_of_zone=np.zeros(zones, np.int64),
+        slot=np.zeros(slots, np.int64),
+        touched=np.zeros(slots, np.bool_),
+        load_change=np.zeros((slots, stations)),
+        servers=np.zeros((slots, stations), np.int64),
+    )
+
+
+@inlined
+def begin(move: Move) -> None:
+    for index in range(move.tally[SLOTS]):
+        move.touched[move.slot[index]] = False
+    move.tally[ZONES] = move.tally[SLOTS] = 0
+    move.tally[STAMP] += 1
+
+
+@inlined
+def _touch(move: Move, slot: int) -> None:
+    if not move.touched[slot]:
+        move.touched[slot] = True
+        move.slot[move.tally[SLOTS]] = slot
+        move.tally[SLOTS] += 1
+        for station in range(move.load_change.shape[1]):
+            move.load_change[slot, station] = 0.0
+
+
+@inlined
+def redirect(
+    geography: Geography,
+    state: Catchments,
+    move: Move,
+    zone: int,
+    rank: int,
+    slot: int,
+    minutes: float,
+) -> float:
+    """Add one zone's change of site to the move, and return its change in travel."""
+    move.zone[move.tally[ZONES]], move.rank[move.tally[ZONES]] = zone, rank
+    move.tally[ZONES] += 1
+    move.stamp_of_zone[zone] = move.tally[STAMP]
+    for place, sign in ((int(state.slot[zone, 0] + 0), -1.0), (int(slot + 0), 1.0)):
+        if place >= 0:
+            _touch(move, place)
+            for station in range(move.load_change.shape[1]):
+                move.load_change[place, station] += sign * geography.load[zone, station]
+    return geography.vehicles[zone] * (minutes - state.minutes[zone, 0])
+
+
+@inlined
+def swap_sites(
+    geography: Geography,
+    state: Catchments,
+    move: Move,
+    closing: int,
+    site: int,
+    opening: int,
+    inherit: bool,
+) -> float:
+    """Close a slot and open `site` in another (either may be -1); return the change in travel.
+
+    Zones go where it is nearest or, with `inherit`, the new site takes just the old one's zones.
+    """
+    travel = 0.0
+    if opening >= 0:
+        _touch(move, opening)
+        reach = state.reach[site]
+        for pair in range(geography.site_starts[site], geography.site_starts[site + 1]):
+            zone, rank = geography.zone_of_pair[pair], geography.rank_of_pair[pair]
+            if rank > reach and not inherit:
+                break
+            orphan = closing >= 0 and state.slot[zone, 0] == closing
+            if orphan if inherit else rank < state.rank[zone, int(orphan)]:
+                minutes = geography.minutes_of_pair[pair]
+                travel += redirect(geography, state, move, zone, rank, opening, minutes)
+    if closing >= 0:
+        _touch(move, closing)
+        old = state.site_in_slot[closing]
+        for pair in range(geography.site_starts[old], geography.site_starts[old + 1]):
+            if geography.rank_of_pair[pair] > state.reach[old]:
+                break
+            zone = geography.zone_of_pair[pair]
+            if state.slot[zone, 0] == closing and move.stamp_of_zone[zone] != move.tally[STAMP]:
+                rank, slot = state.rank[zone, 1], state.slot[zone, 1]
+                travel += redirect(geography, state, move, zone, rank, slot, state.minutes[zone, 1])
+    return travel
+
+
+@inlined
+def least_wait_change(rules: Rules, roster: Roster, move: Move, closing: int) -> float:
+    """Return a lower bound on the change in waiting, by letting sites hire at today's prices."""
+    change = 0.0
+    for index in range(move.tally[SLOTS]):
+        slot = move.slot[index]
+        for station in range(move.load_change.shape[1]):
+            price, servers = roster.price[station], roster.servers[station, slot]
+            change -= roster.cost[station, slot] + price * servers
+            move.servers[slot, station] = 0
+            if slot != closing:
+                extra = move.load_change[slot, station]
+                load, guess = roster.load[station, slot] + extra, int(servers + 1.1 * extra + 0.5)
+                move.servers[slot, station], value = priced_choice(
+                    rules, station, load, guess, price
+                )
+                change += value
+    return change
+
+
+@inner
+def restaff(rules: Rules, roster: Roster, move: Move) -> float:
+    """Give the roster the move's loads, and return the exact change in waiting.
+
+    The move is left holding the way back, so a second call undoes the first.
+    """
+    change = 0.0
+    for index in range(move.tally[SLOTS]):
+        slot = move.slot[index]
+        for station in range(move.load_change.shape[1]):
+            load = roster.load[station, slot] + move.load_change[slot, station]
+            servers = move.servers[slot, station]
+            move.servers[slot, station] = roster.servers[station, slot]
+            move.load_change[slot, station] *= -1
+            change += set_station(rules, roster, station, slot, load, servers)
+    return change + rebalance(rules, roster)
+
+
+@inner
+def commit(
+    geography: Geography, state: Catchments, move: Move, closing: int, site: int, opening: int
+) -> int:
+    """Make the move, and return the change in the number of zones without a site."""
+    old, stranded = -1, 0
+    if closing >= 0:
+        old = state.site_in_slot[closing]
+        state.site_in_slot[closing] = state.slot_of_site[old] = -1
+    if opening >= 0:
+        state.site_in_slot[opening], state.slot_of_site[site] = site, opening
+    for index in range(move.tally[ZONES]):
+        zone = move.zone[index]
+        stranded -= state.slot[zone, 0] < 0
+        send(geography, state, zone, move.rank[index])
+        stranded += state.slot[zone, 0] < 0
+    for changed in (old, site):
+        if changed < 0:
+            continue
+        for pair in range(geography.site_starts[changed], geography.site_starts[changed + 1]):
+            zone, rank = geography.zone_of_pair[pair] + 0, geography.rank_of_pair[pair]
+            if rank > state.reach[changed]:
+                break
+            if rank <= state.rank[zone, 1] and move.stamp_of_zone[zone] != move.tally[STAMP]:
+                send(geography, state, zone, state.rank[zone, 0] + 0)
+    return stranded

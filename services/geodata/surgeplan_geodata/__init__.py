@@ -1,0 +1,1 @@
+"""The geodata service: distances, travel times and nearest-site lists."""

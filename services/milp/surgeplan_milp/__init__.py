@@ -1,0 +1,1 @@
+"""The MILP service: exact models, starts and proven bounds."""

@@ -1,0 +1,1 @@
+"""The simulation service: runs plans under randomness."""

@@ -1,0 +1,3 @@
+from surgeplan.cli import main
+
+main()

@@ -1,0 +1,72 @@
+"""Routes that answer at once: validation, evaluation and the examples."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Body, HTTPException, Response
+from fastapi.responses import JSONResponse
+from pydantic import Field, SkipValidation
+
+from surgeplan import operations
+from surgeplan.api.context import Caller
+from surgeplan.examples import example_scenario, example_titles
+from surgeplan.schema.base import Notice, Record, Settings
+from surgeplan.schema.plan import GivenPlan, Plan
+from surgeplan.schema.scenario import Scenario
+
+router = APIRouter(tags=["scenarios"])
+
+
+class Validation(Record):
+    """A scenario with no fault."""
+
+    model: str = Field(description="The scenario's model key.")
+    zone_count: int = Field(description="The zones read.")
+    site_count: int = Field(description="The sites read.")
+    warnings: list[Notice] = Field(description="What looked odd.")
+
+
+class EvaluationRequest(Settings):
+    """A plan to score."""
+
+    scenario: SkipValidation[Scenario] = Field(description="The plan's scenario.")
+    plan: GivenPlan = Field(description="The plan, whole or in part.")
+
+
+class Example(Record):
+    """A bundled, synthetic scenario."""
+
+    name: str = Field(description="Its name in the route.")
+    title: str = Field(description="What it plans.")
+
+
+@router.post("/validations", operation_id="validate")
+def validate(scenario: Annotated[Scenario, SkipValidation, Body()], caller: Caller) -> Validation:
+    """Check a scenario, and solve nothing. Faults come as a 422."""
+    case = operations.prepare(scenario, caller.sources).case
+    return Validation(
+        model=case.scenario.model_name,
+        zone_count=len(case.zones),
+        site_count=len(case.sites),
+        warnings=case.warnings,
+    )
+
+
+@router.post("/evaluations", operation_id="evaluate")
+def evaluate(request: EvaluationRequest, caller: Caller) -> Plan:
+    """Score a plan and fill in what it leaves out. The rules that it breaks are its `reasons`."""
+    prepared = operations.prepare(request.scenario, caller.sources)
+    return operations.evaluate(prepared, request.plan, prepared.start(caller.services))
+
+
+@router.get("/examples", operation_id="list_examples")
+def list_examples() -> list[Example]:
+    """List the bundled examples."""
+    return [Example(name=name, title=title) for name, title in example_titles().items()]
+
+
+@router.get("/examples/{name}", response_model=Scenario, operation_id="get_example")
+def get_example(name: str) -> Response:
+    """Return an example's scenario, ready to solve."""
+    if name not in example_titles():
+        raise HTTPException(404, "There is no example of this name; /v1/examples lists them.")
+    return JSONResponse(example_scenario(name))

@@ -1,0 +1,64 @@
+"""The case itself."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from surgeplan.case.places import Places
+from surgeplan.schema.base import Notice
+from surgeplan.schema.plan import GivenPlan
+from surgeplan.schema.scenario import Scenario
+from surgeplan.tables.sources import Sources
+from surgeplan_common.contracts.travel import Points, Travel
+
+TABLE_KEYS: Any = {
+    "zones": True,
+    "sites": True,
+    "travel": {"matrix", "edges", "roads"},
+    "search": {"start_from"},
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    scenario: Scenario
+    zones: Places
+    sites: Places
+    travel: Travel
+    nodes: dict[str, int]
+    start_from: GivenPlan | None
+    sources: Sources  # For any table of a model's own.
+    warnings: list[Notice] = field(default_factory=list)
+
+    @cached_property
+    def zone_points(self) -> Points:
+        return self._points(self.zones)
+
+    @cached_property
+    def site_points(self) -> Points:
+        return self._points(self.sites)
+
+    def _points(self, places: Places) -> Points:
+        nodes = np.array([self.nodes[place] for place in places.ids], np.int32)
+        return Points(places.position, nodes)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The scenario, less its tables."""
+        return self.scenario.model_dump(mode="json", exclude=TABLE_KEYS, by_alias=True)
+
+    @cached_property
+    def input_hash(self) -> str:
+        settings = {key: value for key, value in self.settings.items() if key != "search"}
+        tables = [places.table.columns for places in (self.zones, self.sites)]
+        digest = hashlib.sha256(
+            json.dumps([settings, tables], sort_keys=True, default=str).encode()
+        )
+        if links := self.travel.links:
+            for array in (links.tail, links.head, links.length):
+                digest.update(array.tobytes())
+        return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Jobs: work that the gateway has accepted, and keeps in its database."""

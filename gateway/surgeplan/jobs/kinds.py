@@ -1,0 +1,104 @@
+"""The kinds of job, and what each takes and gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field, SkipValidation
+
+from surgeplan import operations
+from surgeplan.run import Run, RunProgress
+from surgeplan.schema.base import Record, Settings, optional
+from surgeplan.schema.parsing import parse
+from surgeplan.schema.plan import GivenPlan, Plan
+from surgeplan.schema.problem import ProblemDocument
+from surgeplan.schema.scenario import Scenario, SearchSettings
+from surgeplan.schema.simulation import Simulation, SimulationOptions
+from surgeplan.tables.sources import Sources
+
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+ENDED = ("succeeded", "failed", "cancelled")
+
+
+class Job(Record):
+    """Work that takes a while: poll it, follow its events or cancel it."""
+
+    id: str = Field(description="The job's id.")
+    state: State = Field(description="A scenario with no plan still succeeds.")
+    name: str = Field(description="The scenario's name.")
+    model: str = Field(description="The scenario's model key.")
+    created_at: datetime = Field(description="When the job was accepted.")
+    progress: RunProgress | None = optional("How far it has come.")
+    error: ProblemDocument | None = optional("Why it failed.")
+
+
+class JobPage(Record):
+    """Jobs, newest first, without their results."""
+
+    items: list[Job] = Field(description="This page's jobs.")
+    next_page_token: str | None = optional("Pass it as `page_token` for the next page.")
+
+
+class SolveJob(Job):
+    """A solve."""
+
+    plan: Plan | None = optional("The plan; after a cancel, the best one so far.")
+
+
+class SimulationJob(Job):
+    """A simulation."""
+
+    simulation: Simulation | None = optional("The result.")
+
+
+class SimulationRequest(Settings):
+    """A plan to simulate."""
+
+    scenario: SkipValidation[Scenario] = Field(description="The plan's scenario.")
+    plan: GivenPlan = Field(description="The plan.")
+    options: SimulationOptions = Field(default=SimulationOptions(), description="How to simulate.")
+
+
+@dataclass(frozen=True)
+class Work:
+    """A checked request, ready to run."""
+
+    scenario: Scenario
+    # It is given a way to start each Run that it needs.
+    perform: Callable[[Callable[[SearchSettings], Run]], BaseModel]
+
+
+@dataclass(frozen=True)
+class JobKind:
+    name: str  # Its routes are under /v1/<name>s.
+    request: type[BaseModel]
+    job: type[Job]
+    result_key: str
+    check: Callable[[Any, Sources], Work]  # Raises InputError.
+
+
+def _check_solve(document: Any, sources: Sources) -> Work:
+    prepared = operations.prepare(document, sources)
+    scenario = prepared.case.scenario
+    return Work(scenario, lambda start: operations.solve(prepared, start(scenario.search)))
+
+
+def _check_simulation(document: Any, sources: Sources) -> Work:
+    request = parse(SimulationRequest, document)
+    prepared, plan = operations.prepare(request.scenario, sources), request.plan
+    prepared.match(plan)
+    scenario = prepared.case.scenario
+    return Work(
+        scenario,
+        lambda start: operations.simulate(prepared, plan, request.options, start(scenario.search)),
+    )
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        JobKind("solve", Scenario, SolveJob, "plan", _check_solve),
+        JobKind("simulation", SimulationRequest, SimulationJob, "simulation", _check_simulation),
+    )
+}

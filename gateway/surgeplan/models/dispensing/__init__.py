@@ -1,0 +1,8 @@
+"""Mass dispensing. The formulation is in `surgeplan_evaluation.dispensing`."""
+
+from surgeplan.models.dispensing.evaluate import evaluate
+from surgeplan.models.dispensing.problem import read
+from surgeplan.models.dispensing.recipe import solve
+from surgeplan.models.model import Model
+
+MODEL = Model(read, solve, evaluate)

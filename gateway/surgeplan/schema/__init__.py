@@ -1,0 +1,1 @@
+"""The documents that users write and get back: scenarios, plans and simulations."""

@@ -1,0 +1,1 @@
+"""Reads the files and rows that users give into tables."""

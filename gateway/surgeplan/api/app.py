@@ -10,6 +10,7 @@ from starlette.concurrency import run_in_threadpool
 from surgeplan import __version__
 from surgeplan.api import health, scenarios
 from surgeplan.api.jobs import job_routes
+from surgeplan.api.openapi import describe
 from surgeplan.api.problems import answer_with_problems
 from surgeplan.connect import connect
 from surgeplan.jobs.kinds import KINDS
@@ -32,6 +33,7 @@ def create_app(data_dir: Path) -> FastAPI:
 
     app = FastAPI(title="surgeplan", version=__version__, lifespan=lifespan)
     answer_with_problems(app)
+    describe(app)
     version_one = APIRouter(prefix="/v1")
     for kind in KINDS.values():
         version_one.include_router(job_routes(kind))

@@ -5,6 +5,13 @@ from typing import Literal
 from pydantic import Field
 
 from surgeplan.schema.base import Interval, Record, Settings, optional
+from surgeplan.schema.dispensing_simulation import (
+    ArrivalSettings,
+    DispensingSimulation,
+    ShiftSettings,
+    SurgeDetails,
+    SurgeSite,
+)
 
 MOST_SERVERS = 10_000_000
 
@@ -42,6 +49,11 @@ class DispensingSettings(Settings):
     relax: list[Literal["total_servers", "window_hours", "assignment"]] = Field(
         default=[], description="What may give way when no plan fits."
     )
+    arrivals: ArrivalSettings = Field(default=ArrivalSettings(), description="When vehicles come.")
+    shifts: ShiftSettings = Field(default=ShiftSettings(), description="How servers become people.")
+    simulation: DispensingSimulation = Field(
+        default=DispensingSimulation(), description="Balking and triage, for `simulate`."
+    )
 
 
 class StationFigures(Record):
@@ -52,7 +64,7 @@ class StationFigures(Record):
     wait_minutes: float | None = optional("The formula's mean wait; absent if overloaded.")
 
 
-class DispensingSite(Record):
+class DispensingSite(SurgeSite):
     servers: dict[str, int] | None = optional("Dispensing: servers by station.")
     visitors: float | None = optional("Dispensing: vehicles in the window.")
     wait_minutes: float | None = optional("Dispensing: the formula's mean wait.")
@@ -68,3 +80,4 @@ class DispensingDetails(Record):
     wait_minutes: float | None = optional("The formula's mean wait; absent if overloaded.")
     simulated_wait_minutes: Interval | None = optional("The mean wait under steady arrivals.")
     servers: dict[str, int] = Field(description="Servers by station, over all sites.")
+    surge: SurgeDetails | None = optional("Shifts, and waits under the arrival profile.")

@@ -9,4 +9,4 @@ from surgeplan.schema.plan import Plan
 
 
 def evaluate(problem: Problem, given: Given, run: Run) -> Plan:
-    return report(*decide_given(problem, given, run), run)
+    return report(*decide_given(problem, given, run), run, given)

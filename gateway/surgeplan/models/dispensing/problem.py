@@ -7,6 +7,7 @@ import numpy as np
 
 from surgeplan.case.case import Case
 from surgeplan.faults import Faults, quote
+from surgeplan.models.dispensing.arrivals import check_arrivals, planning_factor
 from surgeplan.models.trips import require_measure
 from surgeplan.schema.dispensing import DispensingSettings
 from surgeplan_common.arrays import Floats
@@ -28,6 +29,17 @@ class Problem:
         return [station.name for station in self.settings.stations]
 
     @property
+    def planning_factor(self) -> float:
+        """The arrival rate to staff for, over the mean. A relaxed window does not change it."""
+        assert self.case.scenario.dispensing is not None
+        return planning_factor(self.case.scenario.dispensing)
+
+    @property
+    def planned_minutes(self) -> float:
+        """The time in which everyone would come at that rate: the T of every utilization."""
+        return 60 * self.settings.window_hours / self.planning_factor
+
+    @property
     def stations(self) -> Stations:
         def column(key: str, dtype: type) -> Any:
             values = [getattr(station, key) for station in self.settings.stations]
@@ -42,7 +54,7 @@ class Problem:
             max_servers=column("max_servers", np.int64),
             available_servers=column("available_servers", np.int64),
             total_servers=UNLIMITED if total is None else total,
-            window_minutes=60 * self.settings.window_hours,
+            window_minutes=self.planned_minutes,
             shortest_queue=self.settings.queue == "shortest_queue",
         )
 
@@ -55,6 +67,7 @@ def read(case: Case, faults: Faults) -> Problem:
     assert settings is not None
     require_measure(case, Measure.MINUTES, faults)
     _check_stations(settings, faults)
+    check_arrivals(case, settings, faults)
     compliance = table.numbers("compliance", faults, default=1, most=1)
     vehicles = table.numbers("demand", faults) * compliance
     if vehicles.sum() == 0:

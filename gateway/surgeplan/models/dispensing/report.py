@@ -6,7 +6,9 @@ from surgeplan.models.dispensing.decisions import Decisions
 from surgeplan.models.dispensing.problem import Problem
 from surgeplan.models.dispensing.rules import broken_rules
 from surgeplan.models.dispensing.steady import steady_waits
+from surgeplan.models.dispensing.surge import add_shifts
 from surgeplan.models.estimates import simulated_figure
+from surgeplan.models.given import Given
 from surgeplan.models.plans import finite, plan_site, plan_zone, scored_plan
 from surgeplan.run import Run
 from surgeplan.schema.base import Figure
@@ -15,7 +17,7 @@ from surgeplan.schema.plan import Assignment, Plan, PlanSite
 from surgeplan_common.arrays import Floats
 
 
-def report(problem: Problem, decisions: Decisions, run: Run) -> Plan:
+def report(problem: Problem, decisions: Decisions, run: Run, given: Given | None = None) -> Plan:
     case, vehicles, place = problem.case, problem.vehicles, decisions.place
     travel, wait = mean_minutes(problem, decisions)
     sites = _sites(problem, decisions)
@@ -31,7 +33,7 @@ def report(problem: Problem, decisions: Decisions, run: Run) -> Plan:
     minutes, trips = zone_minutes(problem, decisions), decisions.travel_minutes.tolist()
     everyone_served = (place[vehicles > 0] >= 0).all()
     objective = travel + wait if everyone_served else np.inf
-    return scored_plan(
+    plan = scored_plan(
         case,
         run,
         objective,
@@ -49,6 +51,7 @@ def report(problem: Problem, decisions: Decisions, run: Run) -> Plan:
             for row in range(len(vehicles))
         ],
     )
+    return add_shifts(plan, problem, decisions, run, given)
 
 
 def mean_minutes(problem: Problem, decisions: Decisions) -> tuple[float, float]:

@@ -43,7 +43,7 @@ def _broken_trip_rules(problem: Problem, decisions: Decisions) -> list[Notice]:
 
 def _broken_station_rules(problem: Problem, decisions: Decisions, at: int) -> list[Notice]:
     station, servers = problem.settings.stations[at], decisions.servers[:, at]
-    load = decisions.visits[:, at] * station.service_minutes / (60 * problem.settings.window_hours)
+    load = decisions.visits[:, at] * station.service_minutes / problem.planned_minutes
     needed = np.ceil(load / (station.max_utilization * SLACK))
     name, broken = quote(station.name), []
     for code, at_fault, message in (

@@ -24,7 +24,7 @@ def steady_waits(
         decisions.servers,
         stations.service_minutes,
         stations.service_cv,
-        stations.window_minutes,
+        60 * problem.settings.window_hours,
         stations.shortest_queue,
         int(np.clip(VISITS_TO_SIMULATE / problem.vehicles.sum(), 3, 400)),
         run.settings.seed,

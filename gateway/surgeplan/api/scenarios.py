@@ -8,9 +8,10 @@ from pydantic import Field, SkipValidation
 
 from surgeplan import operations
 from surgeplan.api.context import Caller
+from surgeplan.evaluation import Evaluation, EvaluationRequest
 from surgeplan.examples import example_scenario, example_titles
-from surgeplan.schema.base import Notice, Record, Settings
-from surgeplan.schema.plan import GivenPlan, Plan
+from surgeplan.schema.base import Notice, Record
+from surgeplan.schema.plan import Plan
 from surgeplan.schema.scenario import Scenario
 
 router = APIRouter(tags=["scenarios"])
@@ -23,13 +24,6 @@ class Validation(Record):
     zone_count: int = Field(description="The zones read.")
     site_count: int = Field(description="The sites read.")
     warnings: list[Notice] = Field(description="What looked odd.")
-
-
-class EvaluationRequest(Settings):
-    """A plan to score."""
-
-    scenario: SkipValidation[Scenario] = Field(description="The plan's scenario.")
-    plan: GivenPlan = Field(description="The plan, whole or in part.")
 
 
 class Example(Record):
@@ -54,8 +48,8 @@ def validate(scenario: Annotated[Scenario, SkipValidation, Body()], caller: Call
 @router.post("/evaluations", operation_id="evaluate")
 def evaluate(request: EvaluationRequest, caller: Caller) -> Plan:
     """Score a plan and fill in what it leaves out. The rules that it breaks are its `reasons`."""
-    prepared = operations.prepare(request.scenario, caller.sources)
-    return operations.evaluate(prepared, request.plan, prepared.start(caller.services))
+    evaluation = Evaluation(request, caller.sources)
+    return evaluation.perform(evaluation.prepared.start(caller.services))
 
 
 @router.get("/examples", operation_id="list_examples")

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from surgeplan.schema.base import Interval, Record, Settings, optional
+from surgeplan.schema.dispensing_reports import Group, MinutesSpread, SiteLoss
 from surgeplan.schema.dispensing_simulation import (
     ArrivalSettings,
     DispensingSimulation,
@@ -40,6 +41,11 @@ class DispensingSettings(Settings):
     window_hours: float = Field(gt=0, le=1e5, description="The time in which to serve everyone.")
     stations: list[Station] = Field(min_length=1, max_length=20, description="The station types.")
     total_servers: int | None = optional("Over all sites and stations.", ge=0, le=MOST_SERVERS)
+    max_travel_minutes: float | None = optional("No zone travels for longer than this.", gt=0)
+    frontiers: bool = Field(
+        default=False, description="Spend half the time on trade-offs, listed as alternatives."
+    )
+    groups: list[Group] = Field(default=[], max_length=20, description="Groups to report on.")
     queue: Literal["shortest_queue", "even_split"] = Field(
         default="shortest_queue", description="How vehicles choose a lane."
     )
@@ -69,6 +75,7 @@ class DispensingSite(SurgeSite):
     visitors: float | None = optional("Dispensing: vehicles in the window.")
     wait_minutes: float | None = optional("Dispensing: the formula's mean wait.")
     simulated_wait_minutes: Interval | None = optional("Dispensing: under steady arrivals.")
+    if_lost: SiteLoss | None = optional("Dispensing: what losing this site would do.")
     finish_hours: float | None = optional("Dispensing: the least window that this site needs.")
     stations: dict[str, StationFigures] | None = optional("Dispensing: figures by station.")
 
@@ -77,6 +84,7 @@ class DispensingDetails(Record):
     """What a dispensing plan adds."""
 
     travel_minutes: float = Field(description="The mean trip.")
+    equity: list[MinutesSpread] = Field(default=[], description="For everyone, then each group.")
     wait_minutes: float | None = optional("The formula's mean wait; absent if overloaded.")
     simulated_wait_minutes: Interval | None = optional("The mean wait under steady arrivals.")
     servers: dict[str, int] = Field(description="Servers by station, over all sites.")

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from surgeplan.schema.availability import AvailabilityDetails, AvailabilitySite, AvailabilityZone
 from surgeplan.schema.base import Figure, Notice, Record, optional
+from surgeplan.schema.comparison import Comparison
 from surgeplan.schema.coverage import CoverageDetails, CoverageSite, CoverageZone
 from surgeplan.schema.dispensing import DispensingDetails, DispensingSite
 from surgeplan.schema.phased import PhasedDetails, PhasedSite, PhasedZone
@@ -106,6 +107,7 @@ class Plan(Record):
     availability: AvailabilityDetails | None = optional("Set for the availability model.")
     territory: TerritoryDetails | None = optional("Set for the territory model.")
     phased: PhasedDetails | None = optional("Set for the phased model.")
+    comparison: Comparison | None = optional("Set when it was evaluated against another plan.")
     sites: list[PlanSite] = Field(default=[], description="The open sites.")
     closed_sites: list[Place] = Field(default=[], description="The candidates left closed.")
     assignments: list[Assignment] = Field(default=[], description="Uncovered zones are absent.")

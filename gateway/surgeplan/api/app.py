@@ -8,7 +8,7 @@ from fastapi import APIRouter, FastAPI
 from starlette.concurrency import run_in_threadpool
 
 from surgeplan import __version__
-from surgeplan.api import health, scenarios
+from surgeplan.api import datasets, exports, health, scenarios
 from surgeplan.api.jobs import job_routes
 from surgeplan.api.openapi import describe
 from surgeplan.api.problems import answer_with_problems
@@ -38,6 +38,8 @@ def create_app(data_dir: Path) -> FastAPI:
     for kind in KINDS.values():
         version_one.include_router(job_routes(kind))
     version_one.include_router(scenarios.router)
+    version_one.include_router(datasets.router)
+    version_one.include_router(exports.router)
     app.include_router(version_one)
     app.include_router(health.router)
     return app

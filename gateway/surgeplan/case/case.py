@@ -33,6 +33,7 @@ class Case:
     start_from: GivenPlan | None
     sources: Sources  # For any table of a model's own.
     warnings: list[Notice] = field(default_factory=list)
+    area_outline: dict[str, Any] | None = None  # The target area's polygon, as GeoJSON.
 
     @cached_property
     def zone_points(self) -> Points:
@@ -49,7 +50,10 @@ class Case:
     @property
     def settings(self) -> dict[str, Any]:
         """The scenario, less its tables."""
-        return self.scenario.model_dump(mode="json", exclude=TABLE_KEYS, by_alias=True)
+        settings = self.scenario.model_dump(mode="json", exclude=TABLE_KEYS, by_alias=True)
+        if self.area_outline:  # A plan's maps cannot go back to the file.
+            settings["target_area"]["polygon"] = self.area_outline
+        return settings
 
     @cached_property
     def input_hash(self) -> str:

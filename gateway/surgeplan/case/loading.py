@@ -3,6 +3,7 @@
 from surgeplan.case.case import Case
 from surgeplan.case.links import number_nodes, read_edges, read_matrix
 from surgeplan.case.places import Places, read_places
+from surgeplan.case.target_area import within_target_area
 from surgeplan.faults import Faults, InputError, quote
 from surgeplan.schema.parsing import parse, salvage
 from surgeplan.schema.plan import GivenPlan
@@ -49,7 +50,7 @@ def load_case(document: object, sources: Sources, faults: Faults) -> Case | None
         SpeedLaw(travel.speed_law),
         _links(travel, nodes, sources, faults),
     )
-    return Case(scenario, zones, sites, how, nodes, start_from, sources)
+    return within_target_area(Case(scenario, zones, sites, how, nodes, start_from, sources), faults)
 
 
 def _table(source: TableSource, key: str, sources: Sources, faults: Faults) -> Table | None:

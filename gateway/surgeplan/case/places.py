@@ -35,6 +35,10 @@ class Places:
         return not np.isnan(self.position).all()
 
     @property
+    def lon_lat(self) -> Floats | None:
+        return self.position if self.geographic else None
+
+    @property
     def allowed(self) -> Indices:
         """The rows that are not excluded."""
         return np.flatnonzero(~self.excluded).astype(np.int32)

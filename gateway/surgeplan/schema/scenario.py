@@ -12,6 +12,7 @@ from surgeplan.schema.phased import PhasedSettings
 from surgeplan.schema.plan import GivenPlan
 from surgeplan.schema.siting import SitingSettings
 from surgeplan.schema.tables import TableSource
+from surgeplan.schema.target_area import TargetArea
 from surgeplan.schema.territory import TerritorySettings
 from surgeplan.schema.travel import TravelSettings
 
@@ -57,6 +58,7 @@ class Scenario(Settings):
         "Candidates: `id`, coordinates, `name`, `status`. By default, the zones."
     )
     travel: TravelSettings = Field(description="How trips are measured.")
+    target_area: TargetArea | None = optional("Plan only for the zones in this area.")
     dispensing: DispensingSettings | None = optional("Mass dispensing with queues.")
     coverage: CoverageSettings | None = optional("Supply coverage under uncertain demand.")
     siting: SitingSettings | None = optional("Classical siting.")

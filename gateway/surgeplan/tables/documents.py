@@ -5,7 +5,7 @@ from typing import Any
 
 from surgeplan.faults import Fault, InputError
 from surgeplan.schema.parsing import parse
-from surgeplan.schema.plan import GivenPlan
+from surgeplan.schema.plan import GivenPlan, Plan
 from surgeplan.tables.sources import Content
 
 
@@ -23,3 +23,7 @@ def read_document(content: Content) -> Any:
 
 def read_plan(content: Content, field: str = "plan") -> GivenPlan:
     return parse(GivenPlan, read_document(content), field)
+
+
+def read_full_plan(content: Content) -> Plan:
+    return parse(Plan, read_document(content), "plan")

@@ -31,7 +31,14 @@ def read_table(source: TableSource, key: str, sources: Sources) -> Table:
         ours.get(heading, heading): [_cell(row[at]) if at < len(row) else None for row in rows]
         for at, heading in enumerate(header)
     }
-    return Table(key, content.name, columns, range(2, len(rows) + 2), dict(spec.columns))
+    return Table(
+        key,
+        content.name,
+        columns,
+        range(2, len(rows) + 2),
+        {name: str(heading) for name, heading in spec.columns.items()},
+        file_headings=header,
+    )
 
 
 def _cell(value: Any) -> Any:

@@ -36,3 +36,16 @@ class LocalFiles:
     def dataset(self, dataset_id: str, field: str) -> Content:
         message = f"The dataset {quote(dataset_id)} is on a server. Add --server, or give a file."
         raise InputError.at(field, "dataset_needs_server", message)
+
+
+@dataclass(frozen=True)
+class OneFile:
+    """A file already in hand, whatever it is asked for by."""
+
+    content: Content
+
+    def file(self, path: str, field: str) -> Content:
+        return self.content
+
+    def dataset(self, dataset_id: str, field: str) -> Content:
+        return self.content

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from surgeplan.faults import Fault, Faults, quote, some_of
+from surgeplan.schema.base import Notice
 from surgeplan_common.arrays import Floats, Indices
 
 LARGEST_NUMBER = 1e15
@@ -21,6 +22,10 @@ class Table:
     row_numbers: Sequence[int]
     headings: dict[str, str] = field(default_factory=dict)  # The file's own, where they differ.
     outlines: list[dict[str, Any] | None] | None = None  # GeoJSON geometries.
+    file_headings: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # How the file was understood.
+    warnings: list[Notice] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.row_numbers)

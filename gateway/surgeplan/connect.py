@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from surgeplan_common.contracts.call import SERVICE_NAMES, ServiceName
 from surgeplan_common.rpc.client import Services
+from surgeplan_common.rpc.security import client_credentials
 from surgeplan_common.rpc.server import start_service
 
 LONGEST_SOCKET_PATH = 100
@@ -17,13 +18,15 @@ def connect() -> Iterator[Services]:
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="surgeplan-"))
         addresses: dict[ServiceName, str] = {}
+        credentials = {}
         for name in SERVICE_NAMES:
-            if not (address := os.environ.get(f"SURGEPLAN_{name.upper()}_ADDRESS")):
+            if address := os.environ.get(f"SURGEPLAN_{name.upper()}_ADDRESS", "").strip(", "):
+                addresses[name], credentials[name] = address, client_credentials()
+            else:
                 service = start_service(name, _private_address(folder, name))
                 stack.callback(service.server.stop, 0)
-                address = service.address
-            addresses[name] = address
-        services = Services(addresses)
+                addresses[name] = service.address
+        services = Services(addresses, credentials)
         stack.callback(services.close)
         yield services
 

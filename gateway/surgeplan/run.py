@@ -3,21 +3,23 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from pydantic import Field
 
 from surgeplan.faults import InputError
 from surgeplan.schema.base import Record, optional
 from surgeplan.schema.scenario import SearchSettings
-from surgeplan_common.contracts.call import Call, Request, Response
+from surgeplan_common.contracts.call import Call, Request, Response, ServiceName
 from surgeplan_common.contracts.common import Limits, Progress
-from surgeplan_common.errors import RefusedError
+from surgeplan_common.errors import RefusedError, ServiceError
 from surgeplan_common.rpc.client import Services
 from surgeplan_common.stopping import Cancellation, CancelledError
 
-# Added to every call's deadline: a service may have to compile first.
-DEADLINE_SLACK_SECONDS = 600
+# Added to every call's deadline: compiling, reading roads and simulating have no time limit.
+DEADLINE_SLACK_SECONDS = 3600
+# A call that loses this many replicas in turn is probably what kills them.
+MOST_TRIES = 12
 
 
 class RunProgress(Record):
@@ -37,6 +39,7 @@ class HasProgress(Protocol):
 
 
 Update = TypeVar("Update", bound=HasProgress)
+Answer = TypeVar("Answer")
 
 
 class Run:
@@ -57,7 +60,7 @@ class Run:
 
     @property
     def elapsed_seconds(self) -> float:
-        """The time so far, less what the services spent compiling."""
+        """The time so far, less what went on compiling or was lost with a service."""
         return max(0.0, time.monotonic() - self._start)
 
     @property
@@ -97,8 +100,8 @@ class Run:
         """
         if stage:
             self.report(stage)
-        *_, response = self._stream(call, request, self.stop if stoppable else None)
-        return response
+        stop = self.stop if stoppable else None
+        return self._step(call, request, lambda: [*self._stream(call, request, stop)][-1])
 
     def search(
         self, call: Call[Request, Update], request: Request, stage: str, *, show: bool = True
@@ -107,26 +110,48 @@ class Run:
 
         Unset `show` when the search's objective is not the plan's.
         """
+
+        def follow() -> Update | None:
+            best = None
+            with suppress(CancelledError):
+                for best in self._stream(call, request, self.stop):
+                    self.report(stage, best.progress if show else None)
+            return best
+
         self.report(stage)
-        best = None
-        with suppress(CancelledError):
-            for best in self._stream(call, request, self.stop):
-                self.report(stage, best.progress if show else None)
+        best = self._step(call, request, follow)
+        if best is not None and show:
+            self._shown = best.progress
         return best
+
+    def _step(self, call: Call[Any, Any], request: object, perform: Callable[[], Answer]) -> Answer:
+        """A job's run keeps each answer here, so as not to ask for it twice."""
+        return perform()
+
+    def _service_returns(self, name: ServiceName) -> bool:
+        """Whether a call that lost its replica should be made again."""
+        return self._services.healthy(name)
 
     def _stream(
         self, call: Call[Request, Response], request: Request, stop: Cancellation | None
     ) -> Iterator[Response]:
-        try:
-            yield from self._services.stream(
-                call,
-                request,
-                timeout_seconds=self.remaining_seconds + DEADLINE_SLACK_SECONDS,
-                cancellation=stop,
-                on_compiled=self._leave_out,
-            )
-        except RefusedError as error:
-            raise InputError.at(error.field, error.code, str(error)) from None
+        for tries_left in reversed(range(MOST_TRIES)):
+            before = self.elapsed_seconds
+            try:
+                yield from self._services.stream(
+                    call,
+                    request,
+                    timeout_seconds=self.remaining_seconds + DEADLINE_SLACK_SECONDS,
+                    cancellation=stop,
+                    on_compiled=self._leave_out,
+                )
+                return
+            except RefusedError as error:
+                raise InputError.at(error.field, error.code, str(error)) from None
+            except ServiceError as error:
+                if not (error.unavailable and tries_left and self._service_returns(call.service)):
+                    raise
+            self._leave_out(self.elapsed_seconds - before)  # That work was lost.
 
     def _leave_out(self, seconds: float) -> None:
         self._start += seconds

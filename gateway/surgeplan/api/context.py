@@ -5,30 +5,39 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from surgeplan import operations
+from surgeplan.jobs.datasets import Datasets
 from surgeplan.jobs.runner import Runner
-from surgeplan.tables.sources import Content, Sources
+from surgeplan.tables.sources import Content
 from surgeplan_common.rpc.client import Services
 
 
 @dataclass(frozen=True)
 class CallerContext:
     runner: Runner
+    owner: str
 
     @property
     def services(self) -> Services:
         return self.runner.services
 
     @property
-    def sources(self) -> Sources:
+    def sources(self) -> Datasets:
         """This caller's datasets."""
-        return self.runner.store
+        return Datasets(self.runner.store.engine, self.owner)
 
     def add_dataset(self, content: Content) -> str:
-        return self.runner.store.add_dataset(content)
+        return self.sources.add(content)
+
+    def prepare(self, scenario: object) -> operations.Prepared:
+        """Read a scenario, and hold it to this server's limits."""
+        prepared = operations.prepare(scenario, self.sources)
+        self.runner.settings.check_size(prepared.case)
+        return prepared
 
 
-def _context(request: Request) -> CallerContext:
-    return CallerContext(request.app.state.runner)
+async def _context(request: Request) -> CallerContext:
+    return CallerContext(request.app.state.runner, request.state.owner)
 
 
 Caller = Annotated[CallerContext, Depends(_context)]

@@ -32,6 +32,12 @@ def create(
     return Dataset(id=caller.add_dataset(Content(name, data)), name=name, size=len(data))
 
 
+@router.delete("/{id}", status_code=204, operation_id="delete_dataset")
+def delete(id: str, caller: Caller) -> None:
+    """Remove an uploaded file. It answers 409 while an unfinished job needs the file."""
+    caller.sources.remove(id)
+
+
 @router.post("/{id}/preview", operation_id="preview_dataset")
 def preview_dataset(id: str, request: PreviewRequest, caller: Caller) -> Preview:
     """Show how a dataset is understood. Faults in the file come in the answer, not as a 422."""

@@ -1,16 +1,46 @@
 """The routes of one kind of job."""
 
 import asyncio
+import json
+import time
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, HTTPException, Query, Response
-from fastapi.responses import JSONResponse, StreamingResponse
+from fastapi import APIRouter, Body, Header, HTTPException, Path, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from pydantic import SkipValidation
-from starlette.concurrency import run_in_threadpool
+from pydantic_core import to_json
 
 from surgeplan.api.context import Caller, CallerContext
+from surgeplan.api.threads import promptly
+from surgeplan.jobs.database import OUTAGES
 from surgeplan.jobs.kinds import ENDED, Job, JobKind, JobPage
+from surgeplan.jobs.store import Row
+
+EVENT_SECONDS = 0.2
+SILENCE_SECONDS = 15  # Proxies close a stream that says nothing for long.
+
+JobId = Annotated[str, Path(description="The job's id.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Sent again with the same body, it returns the same job; with another, 409.",
+    ),
+]
+
+
+class EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+
+
+def find_job(caller: CallerContext, kind: str, job_id: str) -> Row:
+    job = caller.runner.store.job(job_id)
+    if job is None or job["kind"] != kind or job["owner"] != caller.owner:
+        raise HTTPException(404, f"There is no {kind} with this id. /v1/{kind}s lists yours.")
+    return job
 
 
 def job_routes(kind: JobKind) -> APIRouter:
@@ -18,66 +48,87 @@ def job_routes(kind: JobKind) -> APIRouter:
     # The kind checks the body itself, so as to list the faults in its tables too.
     unchecked: Any = Annotated[kind.request, SkipValidation, Body()]
 
-    def find(caller: CallerContext, job_id: str, *, whole: bool = False) -> dict[str, Any]:
-        job = caller.runner.store.job(job_id, whole=whole)
-        if job is None or job["kind"] != name:
-            raise HTTPException(404, f"There is no {name} with this id.")
+    @router.post("", status_code=202, operation_id=f"create_{name}")
+    def create(
+        body: unchecked, caller: Caller, response: Response, key: IdempotencyKey = None
+    ) -> Job:
+        """Check the input, and queue the job. A full queue answers 429 with Retry-After."""
+        job = Job(**caller.runner.intake.submit(kind, body, caller.owner, key))
+        response.headers["Location"] = f"/v1/{name}s/{job.id}"
         return job
 
-    @router.post("", status_code=202, operation_id=f"create_{name}")
-    def create(body: unchecked, caller: Caller) -> Job:
-        """Check the input, and queue the job."""
-        return Job(**find(caller, caller.runner.submit(kind, body)))
-
     @router.get("", operation_id=f"list_{name}s")
-    def page(
+    async def page(
         caller: Caller,
-        page_size: Annotated[int, Query(ge=1, le=200)] = 50,
-        page_token: Annotated[str | None, Query(pattern=r"^[0-9]{1,9}$")] = None,
+        page_size: Annotated[int, Query(ge=1, le=200, description="The most jobs to list.")] = 50,
+        page_token: Annotated[
+            str | None, Query(pattern=r"^[0-9]{1,18}$", description="A page's `next_page_token`.")
+        ] = None,
     ) -> JobPage:
         """List jobs, newest first."""
-        rows = caller.runner.store.page(name, int(page_token or 0), page_size + 1)
+        store, before = caller.runner.store, int(page_token or 0)
+        rows = await promptly(lambda: store.page(caller.owner, name, before, page_size + 1))
         token = str(rows[page_size - 1]["number"]) if len(rows) > page_size else None
         return JobPage(items=[Job(**row) for row in rows[:page_size]], next_page_token=token)
 
     @router.get("/{id}", response_model=kind.job, operation_id=f"get_{name}")
-    def get(id: str, caller: Caller) -> Response:
+    async def get(id: JobId, caller: Caller) -> Response:
         """Return the job, with its result when there is one."""
-        job = find(caller, id, whole=True)
-        result = {kind.result_key: job["result"]} if job["result"] else {}
-        return JSONResponse(Job(**job).model_dump(mode="json") | result)
+
+        def read() -> bytes:
+            job = Job(**find_job(caller, name, id))
+            brief = job.model_dump_json().encode()
+            if job.state not in ENDED or not (
+                result := caller.runner.store.document(job.id, "result")
+            ):
+                return brief
+            # Spliced in as it is: parsing a large plan would hold up every other request.
+            return b'%s,"%s":%s}' % (brief[:-1], kind.result_key.encode(), result)
+
+        return Response(await promptly(read), media_type="application/json")
 
     @router.get("/{id}/request", response_model=kind.request, operation_id=f"get_{name}_request")
-    def get_request(id: str, caller: Caller) -> Response:
+    def get_request(id: JobId, caller: Caller) -> Response:
         """Return the body that the job was made from."""
-        return JSONResponse(find(caller, id, whole=True)["request"])
+        request = caller.runner.store.document(find_job(caller, name, id)["id"], "request")
+        body = to_json(json.loads(request or "null"), inf_nan_mode="null")
+        return Response(body, media_type="application/json")
 
     @router.post("/{id}/cancel", status_code=202, operation_id=f"cancel_{name}")
-    def cancel(id: str, caller: Caller) -> Job:
+    async def cancel(id: JobId, caller: Caller) -> Job:
         """Stop the job. It soon ends as `cancelled`, with the best result so far."""
-        caller.runner.cancel(find(caller, id)["id"])
-        return Job(**find(caller, id))
+        await promptly(lambda: caller.runner.cancel(find_job(caller, name, id)["id"]))
+        return Job(**await promptly(lambda: find_job(caller, name, id)))
 
     @router.delete("/{id}", status_code=204, operation_id=f"delete_{name}")
-    def delete(id: str, caller: Caller) -> None:
+    async def delete(id: JobId, caller: Caller) -> None:
         """Stop the job, and remove it with its result."""
-        caller.runner.cancel(find(caller, id)["id"])
-        caller.runner.store.remove(id)
+        await promptly(lambda: caller.runner.remove(find_job(caller, name, id)["id"]))
 
-    @router.get("/{id}/events", operation_id=f"follow_{name}")
-    def follow(id: str, caller: Caller) -> StreamingResponse:
+    @router.get(
+        "/{id}/events", operation_id=f"follow_{name}", status_code=200, response_class=EventStream
+    )
+    async def follow(id: JobId, caller: Caller, request: Request) -> EventStream:
         """Send the job, less its result, as a server-sent event on each change until it ends."""
-        find(caller, id)
-
-        async def events() -> AsyncIterator[str]:
-            sent = ""
-            while job := await run_in_threadpool(caller.runner.store.job, id, whole=False):
-                if (text := Job(**job).model_dump_json()) != sent:
-                    yield f"data: {(sent := text)}\n\n"
-                if job["state"] in ENDED:
-                    return
-                await asyncio.sleep(0.1)
-
-        return StreamingResponse(events(), media_type="text/event-stream")
+        job = await promptly(lambda: find_job(caller, name, id))
+        headers = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
+        return EventStream(_events(job, caller, request), headers=headers)
 
     return router
+
+
+async def _events(first: Row, caller: CallerContext, request: Request) -> AsyncIterator[str]:
+    job: Row | None = first
+    sent, sent_at = "", 0.0
+    while job is not None and not request.app.state.stopping:
+        text = Job(**job).model_dump_json()
+        if text != sent or time.monotonic() - sent_at > SILENCE_SECONDS:
+            yield f"data: {text}\n\n" if text != sent else ": waiting\n\n"
+            sent, sent_at = text, time.monotonic()
+        if job["state"] in ENDED:
+            return
+        await asyncio.sleep(EVENT_SECONDS)
+        try:
+            job = await promptly(lambda: caller.runner.store.job(first["id"]))
+        except OUTAGES:
+            await asyncio.sleep(1)

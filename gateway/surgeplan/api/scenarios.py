@@ -6,7 +6,6 @@ from fastapi import APIRouter, Body, HTTPException, Response
 from fastapi.responses import JSONResponse
 from pydantic import Field, SkipValidation
 
-from surgeplan import operations
 from surgeplan.api.context import Caller
 from surgeplan.evaluation import Evaluation, EvaluationRequest
 from surgeplan.examples import example_scenario, example_titles
@@ -36,7 +35,7 @@ class Example(Record):
 @router.post("/validations", operation_id="validate")
 def validate(scenario: Annotated[Scenario, SkipValidation, Body()], caller: Caller) -> Validation:
     """Check a scenario, and solve nothing. Faults come as a 422."""
-    case = operations.prepare(scenario, caller.sources).case
+    case = caller.prepare(scenario).case
     return Validation(
         model=case.scenario.model_name,
         zone_count=len(case.zones),
@@ -49,6 +48,7 @@ def validate(scenario: Annotated[Scenario, SkipValidation, Body()], caller: Call
 def evaluate(request: EvaluationRequest, caller: Caller) -> Plan:
     """Score a plan and fill in what it leaves out. The rules that it breaks are its `reasons`."""
     evaluation = Evaluation(request, caller.sources)
+    caller.runner.settings.check_size(evaluation.prepared.case)
     return evaluation.perform(evaluation.prepared.start(caller.services))
 
 

@@ -5,22 +5,33 @@ from typing import Annotated
 
 import typer
 
+AllowUnauthenticated = Annotated[
+    bool,
+    typer.Option(
+        "--allow-unauthenticated",
+        envvar="SURGEPLAN_ALLOW_UNAUTHENTICATED",
+        help="Listen beyond this machine although callers are not checked.",
+    ),
+]
+
 
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
     data_dir: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Where jobs are kept.")
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            envvar="SURGEPLAN_DATA_DIR",
+            help="Where jobs are kept, unless SURGEPLAN_DATABASE_URL is set.",
+        ),
     ] = None,
+    allow_unauthenticated: AllowUnauthenticated = False,
 ) -> None:
     """Run the REST gateway and the workbench. Services with no address set run embedded."""
-    import socket
+    from surgeplan.api.server import run_gateway
+    from surgeplan.settings import ServerSettings
 
-    import uvicorn
-
-    from surgeplan.api.app import create_app
-
-    listener = socket.create_server((host, port))
-    app = create_app(data_dir or Path(typer.get_app_dir("surgeplan")))
-    print(f"surgeplan listens on http://{host}:{listener.getsockname()[1]}", flush=True)
-    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+    flags = {"allow_unauthenticated": allow_unauthenticated}
+    settings = ServerSettings.from_environment().model_copy(update=flags)
+    run_gateway(host, port, data_dir or Path(typer.get_app_dir("surgeplan")), settings)

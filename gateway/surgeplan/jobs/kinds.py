@@ -1,6 +1,6 @@
 """The kinds of job, and what each takes and gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field, SkipValidation
 
 from surgeplan import operations
+from surgeplan.case.case import Case
 from surgeplan.run import Run, RunProgress
 from surgeplan.schema.base import Record, Settings, optional
 from surgeplan.schema.parsing import parse
@@ -29,6 +30,9 @@ class Job(Record):
     name: str = Field(description="The scenario's name.")
     model: str = Field(description="The scenario's model key.")
     created_at: datetime = Field(description="When the job was accepted.")
+    started_at: datetime | None = optional("When it left the queue.")
+    ended_at: datetime | None = optional("When it ended.")
+    sweep_id: str | None = optional("The sweep of which this solve is a variant.")
     progress: RunProgress | None = optional("How far it has come.")
     error: ProblemDocument | None = optional("Why it failed.")
 
@@ -67,6 +71,7 @@ class Work:
     scenario: Scenario
     # It is given a way to start each Run that it needs.
     perform: Callable[[Callable[[SearchSettings], Run]], BaseModel]
+    cases: Sequence[Case] = ()  # Each is held to the server's limits.
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,9 @@ class JobKind:
 def _check_solve(document: Any, sources: Sources) -> Work:
     prepared = operations.prepare(document, sources)
     scenario = prepared.case.scenario
-    return Work(scenario, lambda start: operations.solve(prepared, start(scenario.search)))
+    return Work(
+        scenario, lambda start: operations.solve(prepared, start(scenario.search)), [prepared.case]
+    )
 
 
 def _check_simulation(document: Any, sources: Sources) -> Work:
@@ -92,6 +99,7 @@ def _check_simulation(document: Any, sources: Sources) -> Work:
     return Work(
         scenario,
         lambda start: operations.simulate(prepared, plan, request.options, start(scenario.search)),
+        [prepared.case],
     )
 
 

@@ -21,6 +21,10 @@ def problem_of(error: Exception) -> ProblemDocument:
     if isinstance(error, InputError):
         more = f" ({len(error.faults) - 1:,} more in errors)" if len(error.faults) > 1 else ""
         detail = f"{error.faults[0]}{more}"
+        if all(fault.code == "unknown_dataset" for fault in error.faults):
+            return ProblemDocument(
+                title="Not Found", status=404, detail=detail, errors=error.faults
+            )
         return ProblemDocument(
             title="Invalid input", status=422, detail=detail, errors=error.faults
         )

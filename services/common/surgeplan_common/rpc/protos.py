@@ -12,6 +12,8 @@ from google.protobuf.message_factory import GetMessageClass
 
 from surgeplan_common.contracts.call import Call, ServiceName
 
+# Metadata of a request.
+JOB_ID = "surgeplan-job-id"
 # Trailing metadata.
 COMPILE_SECONDS = "surgeplan-compile-seconds"
 REFUSAL_CODE = "surgeplan-code"

@@ -5,6 +5,7 @@ For each of a service's proto files, `surgeplan_<service>.adapters.<file>` lists
 
 import importlib
 import logging
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -12,18 +13,27 @@ from typing import Any
 
 import grpc
 from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from surgeplan_common.compile_time import compile_timer
 from surgeplan_common.contracts.call import Call, Request, Response, ServiceName
 from surgeplan_common.errors import RefusedError
-from surgeplan_common.rpc import codec, protos
+from surgeplan_common.rpc import codec, protos, tracing
+from surgeplan_common.rpc.logs import current_job
 from surgeplan_common.stopping import Cancellation, CancelledError
 
 log = logging.getLogger("surgeplan.service")
 
 MAX_CALLS_AT_ONCE = 32
+SERVER_OPTIONS = [
+    ("grpc.so_reuseport", 0),  # Else two servers would share a port unawares.
+    ("grpc.http2.max_ping_strikes", 0),  # Callers ping to see that a silent search is alive.
+]
+# A caller looks a name up again only when it reconnects, which is how it finds new replicas.
+# Calls in progress finish on the old connection.
+RECONNECT_OPTIONS = [("grpc.max_connection_age_ms", 60_000)]
 
 
 @dataclass(frozen=True)
@@ -50,11 +60,16 @@ def _respond(
     handler: Handler, messages: Iterator[Message], context: grpc.ServicerContext
 ) -> Iterator[Message]:
     call, cancellation, compiled_before = handler.call, Cancellation(), compile_timer.seconds
-    context.add_callback(cancellation.request)  # Fires on a passed deadline too.
+    if not context.add_callback(cancellation.request):  # Fires on a passed deadline too.
+        return  # The caller left while this call waited for a thread.
+    method, started = protos.method_of(call), time.monotonic()
+    metadata = {key: str(value) for key, value in context.invocation_metadata()}
+    current_job.set(metadata.get(protos.JOB_ID, ""))
     try:
-        request = next(codec.decode(messages, call.request))
-        for response in handler.core(request, cancellation):
-            yield from codec.encode(response, protos.method_of(call).response)
+        with tracing.span(method.path[1:], "SERVER", metadata, current_job.get()):
+            request = next(codec.decode(messages, call.request))
+            for response in handler.core(request, cancellation):
+                yield from codec.encode(response, method.response)
     except (CancelledError, grpc.RpcError):
         context.abort(grpc.StatusCode.CANCELLED, "cancelled")
     except RefusedError as error:
@@ -65,6 +80,9 @@ def _respond(
     except Exception as error:
         log.exception("%s failed", call.method)
         context.abort(grpc.StatusCode.INTERNAL, f"{type(error).__name__}: {error}"[:2000])
+    finally:
+        fields = {"call": method.path[1:], "seconds": round(time.monotonic() - started, 3)}
+        log.debug("call ended", extra={"fields": fields})
     compiled = compile_timer.seconds - compiled_before
     context.set_trailing_metadata(((protos.COMPILE_SECONDS, f"{compiled:.3f}"),))
 
@@ -74,6 +92,7 @@ class _Router(grpc.GenericRpcHandler):
 
     def __init__(self, service: ServiceName) -> None:
         self._service = service
+        self._workers = ThreadPoolExecutor(MAX_CALLS_AT_ONCE, thread_name_prefix=service)
         self.files = {
             protos.descriptor_of(service, file).full_name: file for file in protos.files_of(service)
         }
@@ -84,15 +103,20 @@ class _Router(grpc.GenericRpcHandler):
 
     def service(self, details: grpc.HandlerCallDetails) -> "grpc.RpcMethodHandler[Any, Any] | None":
         name, _, method = details.method.lstrip("/").partition("/")
-        if name not in self.files:
+        if (file := self.files.get(name)) is None:
             return None
-        if (handler := self.handlers(self.files[name]).get(method)) is None:
+        if (rpc := protos.descriptor_of(self._service, file).methods_by_name.get(method)) is None:
             return None
-        types = protos.method_of(handler.call)
+
+        def respond(messages: Iterator[Message], context: grpc.ServicerContext) -> Any:
+            return _respond(self.handlers(file)[method], messages, context)
+
+        # The server's own threads are then always free for health checks.
+        respond.experimental_thread_pool = self._workers  # type: ignore[attr-defined]
         return grpc.stream_stream_rpc_method_handler(
-            lambda messages, context: _respond(handler, messages, context),
-            types.request.FromString,
-            types.response.SerializeToString,
+            respond,
+            GetMessageClass(rpc.input_type).FromString,
+            GetMessageClass(rpc.output_type).SerializeToString,
         )
 
 
@@ -100,18 +124,30 @@ class _Router(grpc.GenericRpcHandler):
 class RunningService:
     server: grpc.Server
     address: str
+    checks: health.HealthServicer
+
+    def drain(self, seconds: float) -> None:
+        """Take no more calls, and give those in progress this long to finish."""
+        self.checks.enter_graceful_shutdown()
+        self.server.stop(seconds).wait()
 
 
-def start_service(name: ServiceName, address: str, *, preload: bool = False) -> RunningService:
+def start_service(
+    name: ServiceName,
+    address: str,
+    *,
+    preload: bool = False,
+    credentials: grpc.ServerCredentials | None = None,
+) -> RunningService:
     """Listen on `address`; port 0 takes a free one."""
     router = _Router(name)
     if preload:
         for file in router.files.values():
             router.handlers(file)
     server = grpc.server(
-        ThreadPoolExecutor(MAX_CALLS_AT_ONCE, thread_name_prefix=name),
+        ThreadPoolExecutor(4, thread_name_prefix=f"{name}-health"),
         handlers=[router],
-        options=[("grpc.so_reuseport", 0)],  # Else two servers would share a port unawares.
+        options=SERVER_OPTIONS + ([] if address.startswith("unix:") else RECONNECT_OPTIONS),
     )
     checks = health.HealthServicer()
     for served in ("", *router.files):
@@ -121,7 +157,10 @@ def start_service(name: ServiceName, address: str, *, preload: bool = False) -> 
         (*router.files, health.SERVICE_NAME, reflection.SERVICE_NAME), server
     )
     try:
-        port = server.add_insecure_port(address)
+        if credentials is None:
+            port = server.add_insecure_port(address)
+        else:
+            port = server.add_secure_port(address, credentials)
     except RuntimeError as error:
         raise OSError(
             f"The {name} service cannot listen on {address}. Give a free address as HOST:PORT."
@@ -129,4 +168,4 @@ def start_service(name: ServiceName, address: str, *, preload: bool = False) -> 
     server.start()
     if address.endswith(":0"):
         address = f"{address.removesuffix(':0')}:{port}"
-    return RunningService(server, address)
+    return RunningService(server, address, checks)

@@ -14,6 +14,8 @@ class SolveMedianRequest:
     required: Flags
     max_sites: int
     limits: Limits
+    start: Indices | None = None
+    enough_gap: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""How long this process has spent compiling kernels, so that time limits can leave it out."""
+"""How long this process has spent compiling or loading kernels, which time limits leave out."""
 
 import logging
 import threading
@@ -15,12 +15,16 @@ class CompileTimer:
         self._depth = 0
         self._since = 0.0
         self._total = 0.0
+        self._announced = False
+
+    def announce(self) -> None:
+        if not self._announced:
+            self._announced = True
+            log.warning(NOTICE)
 
     def start(self) -> None:
         with self._lock:
             if not self._depth:
-                if not self._total:
-                    log.warning(NOTICE)
                 self._since = time.monotonic()
             self._depth += 1
 

@@ -109,12 +109,16 @@ class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
 
 
-class _CompileListener(event.Listener):
+class _Listener(event.Listener):
+    def __init__(self, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
+        self._start, self._end = start, end
+
     def on_start(self, _: event.Event) -> None:
-        compile_timer.start()
+        self._start()
 
     def on_end(self, _: event.Event) -> None:
-        compile_timer.stop()
+        self._end()
 
 
-event.register("numba:compile", _CompileListener())
+event.register("numba:compiler_lock", _Listener(compile_timer.start, compile_timer.stop))
+event.register("numba:compile", _Listener(compile_timer.announce))

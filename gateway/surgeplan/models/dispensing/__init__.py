@@ -2,7 +2,7 @@
 
 from surgeplan.models.dispensing.evaluate import evaluate
 from surgeplan.models.dispensing.problem import read
-from surgeplan.models.dispensing.recipe import solve
+from surgeplan.models.dispensing.recipe import METHODS, solve
 from surgeplan.models.model import Model
 
-MODEL = Model(read, solve, evaluate)
+MODEL = Model(read, solve, evaluate, methods=METHODS)

@@ -1,6 +1,6 @@
 """A dispensing plan's decisions, completed where they are left open."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from surgeplan.models.dispensing.problem import Problem
 from surgeplan.models.given import Given
 from surgeplan.models.trips import find_nearest
 from surgeplan.run import Run
-from surgeplan.schema.dispensing import MOST_SERVERS
+from surgeplan.schema.dispensing import MOST_SERVERS, DispensingSettings
+from surgeplan.schema.parsing import parse
 from surgeplan_common.arrays import Counts, Floats, Indices
 from surgeplan_common.contracts.dispensing import STAFF, StaffRequest
 from surgeplan_common.contracts.travel import Measure
@@ -23,7 +24,10 @@ class Decisions:
     # Per zone.
     place: Indices  # Its site's place in `sites`, or -1 if it reaches none.
     travel_minutes: Floats
+    nearest_place: Indices
     nearest_minutes: Floats
+    fallback_place: Indices  # The nearest site but its own.
+    fallback_minutes: Floats
     # Sites by stations.
     visits: Floats
     servers: Counts
@@ -39,7 +43,10 @@ def decide(
 ) -> Decisions:
     """Send undecided zones to their nearest site, and give undecided stations the best staff."""
     case = problem.case
-    nearest, nearest_minutes = find_nearest(case, run, Measure.MINUTES, sites, count=1).nearest()
+    order = np.argsort(sites)  # Of two sites equally near, the first in the input wins.
+    two = find_nearest(case, run, Measure.MINUTES, sites[order], count=2)
+    two = replace(two, site=order[two.site].astype(np.int32))
+    (nearest, nearest_minutes), (second, second_minutes) = two.nearest(), two.nearest(rank=1)
     place = nearest if place is None else np.where(place == OPEN_CHOICE, nearest, place)
     minutes = nearest_minutes.copy()
     if len(farther := np.flatnonzero(place != nearest).astype(np.int32)):
@@ -52,9 +59,18 @@ def decide(
     visits = np.zeros((len(sites), len(problem.station_names)))
     np.add.at(visits, place[place >= 0], problem.visits[place >= 0])
     fixed = np.full(visits.shape, OPEN_CHOICE, np.int64) if servers is None else servers
-    staffed = run.call(STAFF, StaffRequest(problem.stations, visits, fixed))
+    staffed = run.call(STAFF, StaffRequest(problem.stations, visits[None], fixed[None]))
     return Decisions(
-        sites, place, minutes, nearest_minutes, visits, staffed.servers, staffed.wait_minutes
+        sites,
+        place,
+        minutes,
+        nearest,
+        nearest_minutes,
+        np.where(place == nearest, second, nearest),
+        np.where(place == nearest, second_minutes, nearest_minutes),
+        visits,
+        staffed.servers[0],
+        staffed.wait_minutes[0],
     )
 
 
@@ -80,4 +96,9 @@ def decide_given(problem: Problem, given: Given, run: Run) -> tuple[Problem, Dec
     faults.raise_if_any()
     place = np.full(len(problem.vehicles), OPEN_CHOICE, np.int32)
     place[given.zone] = given.place
+    allowed = {
+        key: value for key, value in given.plan.relaxed.items() if key in problem.settings.relax
+    }
+    limits = parse(DispensingSettings, problem.settings.model_dump() | allowed, "plan.relaxed")
+    problem = replace(problem, settings=limits)
     return problem, decide(problem, run, given.sites, place, servers)

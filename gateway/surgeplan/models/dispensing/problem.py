@@ -8,6 +8,7 @@ import numpy as np
 from surgeplan.case.case import Case
 from surgeplan.faults import Faults, quote
 from surgeplan.models.dispensing.arrivals import check_arrivals, planning_factor
+from surgeplan.models.dispensing.equity import read_groups
 from surgeplan.models.trips import require_measure
 from surgeplan.schema.dispensing import DispensingSettings
 from surgeplan_common.arrays import Floats
@@ -23,6 +24,7 @@ class Problem:
     settings: DispensingSettings
     vehicles: Floats  # Per zone, after compliance.
     visits: Floats  # Zones by stations.
+    groups: dict[str, Floats]  # Members by zone.
 
     @property
     def station_names(self) -> list[str]:
@@ -58,6 +60,15 @@ class Problem:
             shortest_queue=self.settings.queue == "shortest_queue",
         )
 
+    @property
+    def changed_limits(self) -> dict[str, Any]:
+        """The limits that differ from the scenario's."""
+        return {
+            key: value
+            for key in ("total_servers", "window_hours", "assignment")
+            if (value := getattr(self.settings, key)) != getattr(self.case.scenario.dispensing, key)
+        }
+
     def with_settings(self, **changes: Any) -> "Problem":
         return replace(self, settings=self.settings.model_copy(update=changes))
 
@@ -73,7 +84,8 @@ def read(case: Case, faults: Faults) -> Problem:
     if vehicles.sum() == 0:
         message = "No zone has any demand, so there is no one to serve. Check the column."
         faults.extend([table.fault("no_demand", message, column="demand")])
-    return Problem(case, settings, vehicles, vehicles[:, None] * _shares(case, settings, faults))
+    visits = vehicles[:, None] * _shares(case, settings, faults)
+    return Problem(case, settings, vehicles, visits, read_groups(case, settings, vehicles, faults))
 
 
 def _check_stations(settings: DispensingSettings, faults: Faults) -> None:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from surgeplan.models.dispensing.decisions import Decisions
+from surgeplan.models.dispensing.equity import spreads
+from surgeplan.models.dispensing.losses import site_losses
 from surgeplan.models.dispensing.problem import Problem
 from surgeplan.models.dispensing.rules import broken_rules
 from surgeplan.models.dispensing.steady import steady_waits
@@ -16,11 +18,15 @@ from surgeplan.schema.dispensing import DispensingDetails, StationFigures
 from surgeplan.schema.plan import Assignment, Plan, PlanSite
 from surgeplan_common.arrays import Floats
 
+MOST_GROUP_FIGURES = 6  # Every group is in the details.
+
 
 def report(problem: Problem, decisions: Decisions, run: Run, given: Given | None = None) -> Plan:
     case, vehicles, place = problem.case, problem.vehicles, decisions.place
     travel, wait = mean_minutes(problem, decisions)
-    sites = _sites(problem, decisions)
+    sites = site_figures(problem, decisions)
+    for site, loss in zip(sites, site_losses(problem, decisions, run), strict=True):
+        site.if_lost = loss
     details = DispensingDetails(
         travel_minutes=travel,
         wait_minutes=finite(wait),
@@ -31,6 +37,10 @@ def report(problem: Problem, decisions: Decisions, run: Run, given: Given | None
         for site, estimate in zip(sites, simulated[1], strict=True):
             site.simulated_wait_minutes = estimate
     minutes, trips = zone_minutes(problem, decisions), decisions.travel_minutes.tolist()
+    details.equity = spreads(case, problem.groups, minutes)
+    relaxed = problem.changed_limits
+    if (place == decisions.nearest_place).all():
+        relaxed.pop("assignment", None)
     everyone_served = (place[vehicles > 0] >= 0).all()
     objective = travel + wait if everyone_served else np.inf
     plan = scored_plan(
@@ -41,6 +51,7 @@ def report(problem: Problem, decisions: Decisions, run: Run, given: Given | None
         broken_rules(problem, decisions),
         figures=_figures(objective, details, len(sites), vehicles.sum()),
         dispensing=details,
+        relaxed=relaxed,
         assignments=[
             Assignment(zone=case.zones.ids[row], site=sites[at].id, travel_minutes=trips[row])
             for row, at in enumerate(place.tolist())
@@ -69,7 +80,7 @@ def zone_minutes(problem: Problem, decisions: Decisions) -> Floats:
     return decisions.travel_minutes + (problem.visits * waits).sum(axis=1) / vehicles
 
 
-def _sites(problem: Problem, decisions: Decisions) -> list[PlanSite]:
+def site_figures(problem: Problem, decisions: Decisions) -> list[PlanSite]:
     stations, names, visits = problem.stations, problem.station_names, decisions.visits
     work = visits * stations.service_minutes / stations.window_minutes
     busy = work / np.maximum(decisions.servers, 1)
@@ -115,6 +126,16 @@ def _figures(
         )
         if value is not None
     ]
+    for spread in details.equity[:MOST_GROUP_FIGURES]:
+        everyone = spread.group == "everyone"
+        figures.append(
+            Figure(
+                key="p90_minutes" if everyone else f"p90_minutes:{spread.group}",
+                label="Nine in ten within" + ("" if everyone else f" ({spread.group})"),
+                value=spread.p90_minutes,
+                unit="min",
+            )
+        )
     if wait := details.simulated_wait_minutes:
         label = "Mean wait, simulated"
         figures.insert(3, simulated_figure("simulated_wait_minutes", label, wait, "min"))

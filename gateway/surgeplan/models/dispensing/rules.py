@@ -1,5 +1,7 @@
 """Checks decisions against the scenario's rules, apart from the search that made them."""
 
+import math
+
 import numpy as np
 
 from surgeplan.faults import quote, some_of
@@ -28,6 +30,16 @@ def broken_rules(problem: Problem, decisions: Decisions) -> list[Notice]:
 def _broken_trip_rules(problem: Problem, decisions: Decisions) -> list[Notice]:
     case, served = problem.case, (problem.vehicles > 0) & (decisions.place >= 0)
     broken = out_of_reach(case, np.flatnonzero((problem.vehicles > 0) & ~served).astype(np.int32))
+    limit = problem.settings.max_travel_minutes or np.inf
+    if ids := case.zones.ids_of(served & (decisions.travel_minutes > limit * SLACK)):
+        longest = math.ceil(100 * decisions.travel_minutes[served].max()) / 100
+        message = (
+            f"Trips pass the limit of {limit:g} minutes for {some_of(ids)}. Open nearer sites."
+        )
+        fix = Fix(
+            label=f"Allow {longest:g} minutes", changes={"dispensing.max_travel_minutes": longest}
+        )
+        broken.append(Notice(code="zone_out_of_reach", message=message, zones=ids, fixes=[fix]))
     passing = served & (decisions.travel_minutes > decisions.nearest_minutes * SLACK)
     if problem.settings.assignment == "nearest" and (ids := case.zones.ids_of(passing)):
         message = (

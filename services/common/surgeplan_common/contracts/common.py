@@ -57,10 +57,10 @@ class Neighbours:
         cost[self.zone_of_entries(), self.site] = self.cost
         return cost
 
-    def nearest(self) -> tuple[Indices, Floats]:
-        """Return each zone's first site and its cost; -1 and infinity where it has none."""
+    def nearest(self, rank: int = 0) -> tuple[Indices, Floats]:
+        """Return each zone's site of this rank and its cost; -1 and infinity where it has none."""
         site, cost = np.full(self.zone_count, -1, np.int32), np.full(self.zone_count, np.inf)
-        reached = self.lengths > 0
-        first = self.starts[:-1][reached]
+        reached = self.lengths > rank
+        first = self.starts[:-1][reached] + rank
         site[reached], cost[reached] = self.site[first], self.cost[first]
         return site, cost

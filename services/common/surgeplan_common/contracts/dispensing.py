@@ -57,19 +57,37 @@ class ScorePopulationResponse:
     backend: Backend
 
 
+class Goal(StrEnum):
+    MINUTES = auto()
+    ANY_FIT = auto()
+    SERVERS = auto()
+    WINDOW = auto()
+
+
+@dataclass(frozen=True)
+class Choice:
+    sites: Indices
+    assigned: Indices | None = None
+    servers: Counts | None = None
+
+
 @dataclass(frozen=True)
 class SearchRequest:
     problem: DispensingProblem
     limits: Limits
     backend: Backend = Backend.AUTO
-    starts: tuple[Indices, ...] = ()
+    starts: tuple[Choice, ...] = ()
     travel_bound: float = 0.0
+    goal: Goal = Goal.MINUTES
+    free_assignment: bool = False
+    wait_weight: float = 1.0
+    as_published: bool = False
 
 
 @dataclass(frozen=True)
 class SearchResponse:
     progress: Progress
-    sites: Indices
+    choice: Choice
     backend: Backend
 
 

@@ -28,8 +28,8 @@ from surgeplan_evaluation.dispensing.moves import (
 )
 from surgeplan_evaluation.dispensing.staffing import Roster, Rules, empty_roster, overloaded
 
-STAGES = 24  # Temperatures in a run, at the least.
-MOST_MOVES_A_STAGE = 100_000  # A stage cannot be interrupted.
+LEAST_STAGES = 4
+MOST_MOVES_A_STAGE = 50_000  # A stage cannot be interrupted.
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Schedule:
 class Walk(NamedTuple):
     free_assignment: bool
     travel_weight: float
+    stop_on_fit: bool
     focus: Indices  # The zones around which moves are made.
 
 
@@ -74,31 +75,21 @@ def anneal(
     state.site_in_slot[: len(start.sites)] = start.sites
     ranks = np.full(len(geography.vehicles), -1, np.int32) if start.ranks is None else start.ranks
     best = Best(np.array([np.inf, 0.0]), state.site_in_slot.copy(), ranks.copy())
-    stage_moves = min(MOST_MOVES_A_STAGE, math.ceil(schedule.moves / STAGES))
-    for done in range(0, schedule.moves, stage_moves):
-        cooled = done / schedule.moves
-        if not budget.repeatable:
-            cooled = max(cooled, budget.fraction_used(0))
-        temperature = schedule.hot * (schedule.cold / schedule.hot) ** cooled
+    moves = min(MOST_MOVES_A_STAGE, math.ceil(schedule.moves / LEAST_STAGES))
+    cooled, step, cooling = 0.0, moves / schedule.moves, schedule.cold / schedule.hot
+    while True:
+        began = budget.fraction_used(0)
         # Starting each stage afresh clears rounding errors and shortens the reaches.
         travel = settle(geography, rules, state, roster, ranks)
         cost = walk.travel_weight * travel + roster.cost.sum()
-        _stage(
-            geography,
-            rules,
-            walk,
-            state,
-            roster,
-            move,
-            best,
-            random,
-            cost,
-            temperature,
-            stage_moves,
-        )
-        ranks = state.rank[:, 0].copy()
-        if budget.spent():
+        heat = schedule.hot * cooling**cooled, cooling ** (min(step, 1 - cooled) / moves)
+        _stage(geography, rules, walk, state, roster, move, best, random, cost, heat, moves)
+        ranks, cooled = state.rank[:, 0].copy(), cooled + step
+        if cooled > 1 - 1e-9 or budget.spent() or (walk.stop_on_fit and best.value[1]):
             break
+        if not budget.repeatable:
+            used = budget.fraction_used(0)
+            step = max(moves / schedule.moves, (1 - cooled) * (used - began) / max(1 - used, 1e-9))
     sites = np.sort(best.site_in_slot[best.site_in_slot >= 0])
     return Layout(sites, best.ranks if walk.free_assignment else None)
 
@@ -114,14 +105,17 @@ def _stage(
     best: Best,
     random: Stream,
     cost: float,
-    temperature: float,
+    heat: tuple[float, float],
     moves: int,
 ) -> None:
-    stranded = 0
+    (temperature, cooling), stranded = heat, 0
     for zone in range(len(state.slot)):
         stranded += state.slot[zone, 0] < 0
     open_count, spare = _survey(rules, walk, state, roster, best, cost, stranded)
     for _ in range(moves):
+        if walk.stop_on_fit and best.value[1]:
+            return
+        temperature *= cooling
         begin(move)
         zone = walk.focus[below(random, len(walk.focus))]
         if stranded and uniform(random) < 0.2:

@@ -8,13 +8,14 @@ convex, C servers in all wait at least what they would if they shared the whole 
 import numpy as np
 
 from surgeplan_common.contracts.dispensing import DispensingProblem
+from surgeplan_common.queues import offered_load
 from surgeplan_evaluation.dispensing.catchments import site_limit
 from surgeplan_evaluation.dispensing.staffing import make_rules
 
 
 def least_wait_minutes(problem: DispensingProblem) -> float:
     stations = problem.stations
-    load = problem.visits.sum(axis=0) * stations.service_minutes / stations.window_minutes
+    load = offered_load(stations, problem.visits.sum(axis=0))
     scale = make_rules(stations).scale / (stations.max_servers if stations.shortest_queue else 1)
     most = np.minimum(stations.available_servers, site_limit(problem) * stations.max_servers)
     least = np.floor(load).astype(np.int64) + 1

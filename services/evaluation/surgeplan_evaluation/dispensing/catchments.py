@@ -12,6 +12,7 @@ import numpy as np
 from surgeplan_common.arrays import Counts, Flags, Floats, Indices
 from surgeplan_common.compiled import inlined, inner, lean_kernel
 from surgeplan_common.contracts.dispensing import DispensingProblem
+from surgeplan_common.queues import offered_load
 from surgeplan_evaluation.dispensing.staffing import (
     Roster,
     Rules,
@@ -77,7 +78,7 @@ def make_geography(problem: DispensingProblem) -> Geography:
         np.empty(pairs, np.int32),
         np.empty(pairs),
         vehicles,
-        problem.visits * stations.service_minutes / stations.window_minutes,
+        offered_load(stations, problem.visits),
         problem.required,
         site_limit(problem),
         stranded,

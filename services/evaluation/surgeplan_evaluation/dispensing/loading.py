@@ -5,6 +5,9 @@ each plan's total travel minutes, infinite if a zone has no site, and its visits
 by stations).
 """
 
+import math
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,7 @@ from surgeplan_common.contracts.dispensing import DispensingProblem
 from surgeplan_common.parallel import parallel_map
 
 WORD = 64
+GPU_BLOCK = 256
 
 
 class ArrayLoader:
@@ -24,14 +28,21 @@ class ArrayLoader:
     def __init__(self, problem: DispensingProblem, xp: Any) -> None:
         lists, self._xp = problem.neighbours, xp
         self._site_count = lists.site_count
-        self._starts, self._site, self._minutes, self._vehicles, self._visits = map(
-            xp.asarray, (lists.starts, lists.site, lists.cost, problem.vehicles, problem.visits)
+        self._starts, self._site = xp.asarray(lists.starts, "i8"), xp.asarray(lists.site, "i4")
+        self._minutes, self._vehicles, self._visits = (
+            xp.asarray(array, "f8", "C") for array in (lists.cost, problem.vehicles, problem.visits)
         )
+
+    def _slots_by_site(self, sites: Any) -> Any:
+        """Return plans by sites, and a last column that the empty slots write to."""
+        xp, (plans, slots) = self._xp, sites.shape
+        slot_of = xp.full((plans, self._site_count + 1), -1, xp.int32)
+        slot_of[xp.arange(plans)[:, None], sites] = xp.arange(slots, dtype=xp.int32)
+        return slot_of
 
     def __call__(self, sites: Any) -> tuple[Any, Any]:
         xp, (plans, slots), (zones, stations) = self._xp, sites.shape, self._visits.shape
-        slot_of = xp.full((plans, self._site_count + 1), -1, xp.int32)
-        slot_of[xp.arange(plans)[:, None], sites] = xp.arange(slots, dtype=xp.int32)
+        slot_of = self._slots_by_site(sites)
         slot = xp.full(plans * zones, slots)  # An extra slot collects the zones that have no site.
         minutes = xp.full(plans * zones, xp.inf)
         waiting = xp.arange(plans * zones)
@@ -52,6 +63,27 @@ class ArrayLoader:
         ]
         travel = (minutes.reshape(plans, zones) * self._vehicles).sum(axis=1)
         return travel, xp.stack(visits, axis=1).reshape(plans, slots + 1, stations)[:, :slots]
+
+
+class FusedLoader(ArrayLoader):
+    """The same in one GPU kernel, which `launch` runs as a `cupy.RawKernel` does."""
+
+    def __init__(self, problem: DispensingProblem, xp: Any, launch: Callable[..., None]) -> None:
+        super().__init__(problem, xp)
+        self._launch = launch
+
+    def __call__(self, sites: Any) -> tuple[Any, Any]:
+        xp, (plans, slots), (zones, stations) = self._xp, sites.shape, self._visits.shape
+        travel, visits = xp.full((plans, zones), xp.inf), xp.zeros((plans, slots, stations))
+        problem = self._starts, self._site, self._minutes, self._vehicles, self._visits
+        sizes = map(np.int64, (plans, zones, self._site_count + 1, slots, stations))
+        arguments = *problem, self._slots_by_site(sites), *sizes, travel, visits
+        self._launch((math.ceil(plans * zones / GPU_BLOCK),), (GPU_BLOCK,), arguments)
+        return travel.sum(axis=1), visits
+
+
+def gpu_source() -> str:
+    return Path(__file__).with_name("load_sites.cu").read_text()
 
 
 class CompiledLoader:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surgeplan_common.arrays import Counts, Indices
+from surgeplan_common.arrays import Counts, Floats, Indices
 from surgeplan_common.contracts.dispensing import (
     Backend,
     DispensingProblem,
@@ -13,40 +13,57 @@ from surgeplan_common.contracts.dispensing import (
     ScorePopulationResponse,
 )
 from surgeplan_common.errors import RefusedError
+from surgeplan_common.queues import UTILIZATION_TOLERANCE, utilization, wait_minutes
 from surgeplan_common.stopping import Cancellation
 from surgeplan_evaluation.backends import array_module, choose_backend
-from surgeplan_evaluation.dispensing.loading import ArrayLoader, CompiledLoader
-from surgeplan_evaluation.dispensing.queues import UTILIZATION_TOLERANCE, utilization, wait_minutes
+from surgeplan_evaluation.dispensing.loading import (
+    ArrayLoader,
+    CompiledLoader,
+    FusedLoader,
+    gpu_source,
+)
 
-BATCH_CELLS = 1_000_000  # Plans times zones in one batch, which bounds the memory.
+HOST_BATCH_BYTES = 128e6
 
 
 class Scorer:
-    """Holds the problem where the backend computes, from one population to the next."""
+    """Holds the problem where the backend computes, from one generation to the next."""
 
     def __init__(self, problem: DispensingProblem, backend: Backend) -> None:
         self.backend = choose_backend(backend)
         self._problem, self._xp = problem, array_module(self.backend)
-        self._load: Callable[[Any], tuple[Any, Any]] = (
-            CompiledLoader(problem)
-            if self.backend == Backend.CPU
-            else ArrayLoader(problem, self._xp)
-        )
-        self._batch = max(1, BATCH_CELLS // len(problem.vehicles))
+        self._load: Callable[[Any], tuple[Any, Any]]
+        room = HOST_BATCH_BYTES
+        if self.backend == Backend.CUPY:
+            launch = self._xp.RawKernel(gpu_source(), "load_sites")
+            self._load = FusedLoader(problem, self._xp, launch)
+            room = self._xp.cuda.Device().mem_info[0] / 2
+        elif self.backend == Backend.NUMPY:
+            self._load = ArrayLoader(problem, self._xp)
+        else:
+            self._load = CompiledLoader(problem)
+        zones, stations = problem.visits.shape
+        sites = problem.neighbours.site_count
+        bytes_a_plan = 100 * zones + 4 * sites + 100 * min(problem.max_sites, sites) * stations
+        self._batch = max(1, int(room / bytes_a_plan))
+
+    def load(self, sites: Indices) -> tuple[Floats, Floats]:
+        """Return each plan's total travel minutes, and its visits by slot and station."""
+        travel, visits = self._in_batches(self._load, sites)
+        return travel, visits
 
     def score(self, sites: Indices, servers: Counts) -> ScorePopulationResponse:
+        travel, shortest, even, feasible = self._in_batches(self._score_batch, sites, servers)
+        return ScorePopulationResponse(travel, shortest, even, feasible, self.backend)
+
+    def _in_batches(self, step: Callable[..., tuple[Any, ...]], *plans: np.ndarray) -> list[Any]:
         xp = self._xp
         batches = [
-            self._score_batch(
-                *(xp.asarray(a[start : start + self._batch]) for a in (sites, servers))
-            )
-            for start in range(0, len(sites), self._batch)
+            step(*(xp.asarray(array[start : start + self._batch]) for array in plans))
+            for start in range(0, len(plans[0]), self._batch)
         ]
         to_host = np.asarray if xp is np else xp.asnumpy
-        travel, shortest, even, feasible = (
-            to_host(xp.concatenate(parts)) for parts in zip(*batches, strict=True)
-        )
-        return ScorePopulationResponse(travel, shortest, even, feasible, self.backend)
+        return [to_host(xp.concatenate(parts)) for parts in zip(*batches, strict=True)]
 
     def _score_batch(self, sites: Any, servers: Any) -> tuple[Any, Any, Any, Any]:
         xp, problem, stations = self._xp, self._problem, self._problem.stations

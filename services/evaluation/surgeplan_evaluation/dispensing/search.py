@@ -1,63 +1,97 @@
-"""The genetic search: parents swap regions, and annealing improves each offspring."""
+"""Picks the way to search, and streams its progress."""
 
-import itertools
 import math
 from collections.abc import Iterator
-
-import numpy as np
+from dataclasses import replace
 
 from surgeplan_common.contracts.common import Progress
-from surgeplan_common.contracts.dispensing import SearchRequest, SearchResponse
-from surgeplan_common.parallel import parallel_map
-from surgeplan_common.randomness import stream
+from surgeplan_common.contracts.dispensing import Choice, Goal, SearchRequest, SearchResponse
+from surgeplan_common.errors import RefusedError
 from surgeplan_common.stopping import Budget, Cancellation
-from surgeplan_evaluation.dispensing.annealing import Layout, Schedule, Walk, anneal
+from surgeplan_evaluation.dispensing.annealing import Layout
 from surgeplan_evaluation.dispensing.bound import least_wait_minutes
-from surgeplan_evaluation.dispensing.catchments import empty_catchments, make_geography, settle
+from surgeplan_evaluation.dispensing.breeder import Breeder, Staffed
+from surgeplan_evaluation.dispensing.catchments import site_limit
+from surgeplan_evaluation.dispensing.enumeration import every_layout, sites_decide_assignment
+from surgeplan_evaluation.dispensing.evolution import evolve, score
+from surgeplan_evaluation.dispensing.published import run_published
 from surgeplan_evaluation.dispensing.scoring import Scorer
-from surgeplan_evaluation.dispensing.staffing import empty_roster, make_rules
+from surgeplan_evaluation.dispensing.tightening import limit_bound, limit_of, tighten, with_limit
+
+REPORT_EVERY_SECONDS = 0.25
+LIMIT_GOALS = (Goal.SERVERS, Goal.WINDOW)
+
+# A choice, its value (infinite unless it fits), the generations, and whether nothing is better.
+Step = tuple[Choice, float, int, bool]
 
 
 def search(request: SearchRequest, cancellation: Cancellation) -> Iterator[SearchResponse]:
-    budget, problem = Budget(request.limits, cancellation), request.problem
-    geography, rules = make_geography(problem), make_rules(problem.stations)
+    budget, problem, goal = Budget(request.limits, cancellation), request.problem, request.goal
+    if goal == Goal.SERVERS:
+        problem = replace(problem, stations=with_limit(problem.stations, goal, math.inf))
+    if site_limit(problem) < max(1, problem.required.sum()):
+        raise RefusedError("too_many_required_sites", "The limits allow too few sites to open.")
     scorer = Scorer(problem, request.backend)
-    bound = request.travel_bound + least_wait_minutes(problem)
-    walk = Walk(False, 1.0, np.arange(len(problem.vehicles), dtype=np.int32))
+    if goal in LIMIT_GOALS:
+        bound = limit_bound(problem, goal)
+    else:
+        bound = request.travel_bound + request.wait_weight * least_wait_minutes(problem)
 
-    def score(sites: np.ndarray) -> float:
-        state = empty_catchments(geography)
-        roster = empty_roster(geography.load.shape[1], geography.max_sites + 1)
-        state.site_in_slot[: len(sites)] = sites
-        settle(geography, rules, state, roster, np.full(len(problem.vehicles), -1, np.int32))
-        s = scorer.score(state.site_in_slot[None], roster.servers.T[None])
-        w = s.shortest_queue_minutes if rules.shortest_queue else s.even_split_minutes
-        return float((s.travel_minutes + w)[0]) if s.feasible[0] else math.inf
-
-    best = request.starts[0][: geography.max_sites]
-    value = score(best)
-    p = geography.max_sites
-    unit = max(request.travel_bound, 1) * problem.vehicles.sum() / p
-    for i in itertools.count():
-        done = value <= bound * (1 + 1e-9)
-        yield SearchResponse(
-            Progress(value if value < math.inf else None, min(bound, value), i, done),
-            best,
-            scorer.backend,
+    if request.as_published:
+        steps: Iterator[Step] = ((*step, False) for step in run_published(request, scorer, budget))
+    else:
+        steps = _our_steps(replace(request, problem=problem), scorer, budget)
+    reported_at, reported_fit = -math.inf, False
+    for choice, value, generations, exhausted in steps:
+        fits = value < math.inf
+        proven = exhausted or (fits and value <= bound * (1 + 1e-9))
+        least = value if proven else min(bound, value)
+        progress = Progress(
+            value if fits else None, least if least < math.inf else None, generations, proven
         )
-        if done or budget.spent(i):
+        response = SearchResponse(progress, choice, scorer.backend)
+        if proven or (fits and goal == Goal.ANY_FIT):
+            break
+        if budget.elapsed_seconds - reported_at >= REPORT_EVERY_SECONDS or fits != reported_fit:
+            reported_at, reported_fit = budget.elapsed_seconds, fits
+            yield response
+    yield response
+
+
+def _our_steps(request: SearchRequest, scorer: Scorer, budget: Budget) -> Iterator[Step]:
+    breeder = Breeder.of(request.problem, request.free_assignment, request.wait_weight)
+    starts = [breeder.layout_of(start) for start in request.starts if len(start.sites)]
+    if layouts := every_layout(breeder.geography):
+        best, value, complete = _best_of(breeder, scorer, request.goal, starts + layouts, budget)
+        if not request.free_assignment or breeder.geography.max_sites == 1:
+            lists = request.problem.neighbours
+            decided = sites_decide_assignment(lists) or (
+                breeder.geography.max_sites == 1 and not lists.truncated.any()
+            )
+            yield breeder.choice_of(best), value, 0, complete and decided
             return
-        for child in parallel_map(
-            lambda k, best=best, i=i: anneal(  # type: ignore[misc]
-                geography,
-                rules,
-                walk,
-                Layout(best),
-                Schedule(max(5000, 80 * p * p), 0.03 * unit, 0.001 * unit),
-                stream(request.limits.seed, i, k),
-                budget.part(1),
-            ),
-            range(2),
-        ):
-            if (v := score(child.sites)) < value:
-                best, value = child.sites, v
+        starts.append(best.layout)
+    if request.goal in LIMIT_GOALS:
+        for best, value, generations in tighten(breeder, request.goal, starts, budget):
+            yield breeder.choice_of(best), value, generations, False
+    else:
+        for best, generations in evolve(breeder, scorer, starts, budget):
+            yield breeder.choice_of(best), best.cost if best.fits else math.inf, generations, False
+
+
+def _best_of(
+    breeder: Breeder, scorer: Scorer, goal: Goal, layouts: list[Layout], budget: Budget
+) -> tuple[Staffed, float, bool]:
+    """Return the best layout, its value, and whether there was time to try them all."""
+    members = []
+    for layout in layouts:
+        members.append(breeder.staff(layout))
+        if len(members) > 200 and budget.spent():
+            break
+    if goal in LIMIT_GOALS:
+        values = [limit_of(breeder, goal, member) for member in members]
+    else:
+        members = score(breeder, scorer, members)
+        values = [member.cost if member.fits else math.inf for member in members]
+    best = min(range(len(members)), key=lambda at: (values[at], members[at].cost))
+    return members[best], values[best], len(members) == len(layouts)

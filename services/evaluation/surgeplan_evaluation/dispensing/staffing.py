@@ -13,8 +13,8 @@ import numpy as np
 from surgeplan_common.arrays import Counts, Floats
 from surgeplan_common.compiled import inlined, inner, lean_kernel
 from surgeplan_common.contracts.dispensing import StaffRequest, StaffResponse, Stations
+from surgeplan_common.queues import UTILIZATION_TOLERANCE, offered_load, wait_minutes
 from surgeplan_common.stopping import Cancellation
-from surgeplan_evaluation.dispensing.queues import UTILIZATION_TOLERANCE, wait_minutes
 
 
 class Rules(NamedTuple):
@@ -192,26 +192,33 @@ def _shift(rules: Rules, roster: Roster, station: int, slot: int, step: int) -> 
 
 @inlined
 def first_guess(rules: Rules, station: int, load: float) -> int:
-    needed = math.ceil(load / rules.max_utilization[station])
+    needed = math.ceil(min(load / rules.max_utilization[station], 1e9))
     return min(max(needed, rules.min_servers[station]), rules.max_servers[station])
 
 
 @lean_kernel
-def _staff_free_stations(rules: Rules, roster: Roster, load: Floats, fixed: Counts) -> None:
-    for slot in range(load.shape[0]):
-        for station in range(load.shape[1]):
+def _staff_free_stations(
+    rules: Rules, roster: Roster, load: Floats, fixed: Counts, kept: Counts
+) -> None:
+    for station in range(load.shape[1]):
+        roster.used[station] += kept[station]
+        for slot in range(load.shape[0]):
+            servers = 0
             if fixed[slot, station] < 0:
-                guess = first_guess(rules, station, load[slot, station])
-                set_station(rules, roster, station, slot, load[slot, station], guess)
-            else:
-                roster.used[station] += fixed[slot, station]
+                servers = first_guess(rules, station, load[slot, station])
+                servers = max(servers, roster.servers[station, slot])
+            set_station(rules, roster, station, slot, load[slot, station], servers)
     rebalance(rules, roster)
+    for station in range(load.shape[1]):
+        roster.used[station] -= kept[station]
 
 
-def staff(request: StaffRequest, _: Cancellation) -> StaffResponse:
-    stations, visits, fixed = request.stations, request.visits, request.fixed_servers
-    roster = empty_roster(visits.shape[1], len(visits))
-    load = visits * stations.service_minutes / stations.window_minutes
-    _staff_free_stations(make_rules(stations), roster, load, fixed)
-    servers = np.where(fixed < 0, roster.servers.T, fixed)
+def staff(request: StaffRequest, cancellation: Cancellation) -> StaffResponse:
+    stations, visits = request.stations, request.visits
+    rules, servers = make_rules(stations), request.fixed_servers.copy()
+    roster = empty_roster(visits.shape[2], visits.shape[1])  # Each plan starts from the last.
+    for load, fixed in zip(offered_load(stations, visits), servers, strict=True):
+        cancellation.check()
+        _staff_free_stations(rules, roster, load, fixed, np.maximum(fixed, 0).sum(axis=0))
+        fixed[fixed < 0] = roster.servers.T[fixed < 0]
     return StaffResponse(servers, wait_minutes(stations, visits, servers, stations.shortest_queue))

@@ -3,7 +3,7 @@ import { unwrap } from "./errors.js";
 import { type CallOptions, Jobs, type SubmitOptions, type WaitOptions } from "./jobs.js";
 import { type Fetch, retrying } from "./retry.js";
 import type { paths } from "./schema.js";
-import type { GivenPlan, Plan, Scenario, Schemas, Simulation } from "./types.js";
+import type { GivenPlan, Plan, Scenario, Schemas, Simulation, Sweep } from "./types.js";
 
 export interface ClientOptions {
   /** An API key or a bearer token; or a function that is asked for one before each request. */
@@ -22,6 +22,7 @@ export class Surgeplan {
   readonly raw: Client<paths>;
   readonly solves: Jobs<Scenario, Schemas["SolveJob"], "plan">;
   readonly simulations: Jobs<Schemas["SimulationRequest"], Schemas["SimulationJob"], "simulation">;
+  readonly sweeps: Jobs<Schemas["SweepRequest"], Schemas["SweepJob"], "sweep">;
 
   constructor(url: string, options: ClientOptions = {}) {
     const { apiKey, retrySeconds = 60, fetch: send = (to, init) => fetch(to, init) } = options;
@@ -34,6 +35,7 @@ export class Surgeplan {
     });
     this.solves = new Jobs(this.raw, "/v1/solves", "plan");
     this.simulations = new Jobs(this.raw, "/v1/simulations", "simulation");
+    this.sweeps = new Jobs(this.raw, "/v1/sweeps", "sweep");
   }
 
   /** Find a plan. If none exists, the plan's `status` and `reasons` say why. */
@@ -66,6 +68,11 @@ export class Surgeplan {
       { scenario, plan, options },
       { signal, idempotencyKey, onProgress },
     );
+  }
+
+  /** Solve every combination of the values in `vary`. */
+  sweep(scenario: Scenario, vary: Schemas["Variation"][], options?: RunOptions): Promise<Sweep> {
+    return this.sweeps.run({ scenario, vary }, options);
   }
 
   /** List the bundled, synthetic examples. */

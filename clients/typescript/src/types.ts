@@ -7,6 +7,7 @@ export type Scenario = Schemas["Scenario"];
 export type Plan = Schemas["Plan"];
 export type GivenPlan = Schemas["GivenPlan"];
 export type Simulation = Schemas["Simulation"];
+export type Sweep = Schemas["Sweep"];
 export type Job = Schemas["Job"];
 export type Fault = Schemas["Fault"];
 export type ProblemDocument = Schemas["ProblemDocument"];

@@ -6,7 +6,17 @@ import sys
 import typer
 
 from surgeplan import __version__
-from surgeplan.cli import evaluate, example, export, serve, service, simulate, solve, validate
+from surgeplan.cli import (
+    evaluate,
+    example,
+    export,
+    serve,
+    service,
+    simulate,
+    solve,
+    sweep,
+    validate,
+)
 
 app = typer.Typer(
     help="Plan where to open emergency sites, whom each serves and how to staff it.",
@@ -19,6 +29,7 @@ app.command()(solve.solve)
 app.command()(validate.validate)
 app.command()(evaluate.evaluate)
 app.command()(simulate.simulate)
+app.command()(sweep.sweep)
 app.command()(export.export)
 app.command()(example.example)
 app.command()(serve.serve)

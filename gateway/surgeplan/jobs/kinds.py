@@ -1,6 +1,6 @@
 """The kinds of job, and what each takes and gives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -16,6 +16,9 @@ from surgeplan.schema.plan import GivenPlan, Plan
 from surgeplan.schema.problem import ProblemDocument
 from surgeplan.schema.scenario import Scenario, SearchSettings
 from surgeplan.schema.simulation import Simulation, SimulationOptions
+from surgeplan.schema.sweep import Sweep, SweepRequest
+from surgeplan.sweeps.solving import solve_in_turn, sweep_of
+from surgeplan.sweeps.variants import check_variants, list_variants
 from surgeplan.tables.sources import Sources
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -56,6 +59,12 @@ class SimulationJob(Job):
     simulation: Simulation | None = optional("The result.")
 
 
+class SweepJob(Job):
+    """A sweep."""
+
+    sweep: Sweep | None = optional("The result; after a cancel, the variants that were begun.")
+
+
 class SimulationRequest(Settings):
     """A plan to simulate."""
 
@@ -71,7 +80,7 @@ class Work:
     scenario: Scenario
     # It is given a way to start each Run that it needs.
     perform: Callable[[Callable[[SearchSettings], Run]], BaseModel]
-    cases: Sequence[Case] = ()  # Each is held to the server's limits.
+    cases: Iterable[Case] = ()  # Each is held to the server's limits.
 
 
 @dataclass(frozen=True)
@@ -103,10 +112,22 @@ def _check_simulation(document: Any, sources: Sources) -> Work:
     )
 
 
+def _check_sweep(document: Any, sources: Sources) -> Work:
+    request = parse(SweepRequest, document)
+    variants = list_variants(request)
+    scenario = check_variants(variants, sources)
+    return Work(
+        scenario,
+        lambda start: sweep_of(request, scenario, solve_in_turn(variants, sources, start)),
+        (operations.prepare(variant.document, sources).case for variant in variants),
+    )
+
+
 KINDS = {
     kind.name: kind
     for kind in (
         JobKind("solve", Scenario, SolveJob, "plan", _check_solve),
         JobKind("simulation", SimulationRequest, SimulationJob, "simulation", _check_simulation),
+        JobKind("sweep", SweepRequest, SweepJob, "sweep", _check_sweep),
     )
 }

@@ -2,7 +2,7 @@ import createClient, { type Client } from "openapi-fetch";
 import { unwrap } from "./errors.js";
 import { type CallOptions, Jobs, type SubmitOptions, type WaitOptions } from "./jobs.js";
 import { type Fetch, retrying } from "./retry.js";
-import type { paths } from "./schema.js";
+import type { operations, paths } from "./schema.js";
 import type { GivenPlan, Plan, Scenario, Schemas, Simulation, Sweep } from "./types.js";
 
 export interface ClientOptions {
@@ -15,6 +15,8 @@ export interface ClientOptions {
 }
 
 export type RunOptions = SubmitOptions & WaitOptions;
+
+type ExportQuery = operations["export_plan"]["parameters"]["query"];
 
 /** A surgeplan gateway. */
 export class Surgeplan {
@@ -73,6 +75,23 @@ export class Surgeplan {
   /** Solve every combination of the values in `vary`. */
   sweep(scenario: Scenario, vary: Schemas["Variation"][], options?: RunOptions): Promise<Sweep> {
     return this.sweeps.run({ scenario, vary }, options);
+  }
+
+  /** Upload a file. A scenario then names it as `{ dataset: id }`. */
+  upload(file: Blob, name: string, { signal }: CallOptions = {}): Promise<Schemas["Dataset"]> {
+    const form = new FormData();
+    form.set("file", file, name);
+    return unwrap(this.raw.POST("/v1/datasets", { body: form as never, signal }));
+  }
+
+  /** Write a plan as a file. */
+  export(
+    plan: Plan,
+    format: ExportQuery["format"],
+    { signal, table }: Pick<ExportQuery, "table"> & CallOptions = {},
+  ): Promise<Blob> {
+    const params = { query: { format, table } };
+    return unwrap(this.raw.POST("/v1/exports", { body: plan, params, parseAs: "blob", signal }));
   }
 
   /** List the bundled, synthetic examples. */

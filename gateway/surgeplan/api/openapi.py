@@ -40,7 +40,10 @@ def _finish(document: Json) -> Json:
     """Change the document in place, which is how FastAPI keeps it."""
     schemas = document["components"]["schemas"]
     operations = [operation for path in document["paths"].values() for operation in path.values()]
+    for schema in schemas.values():
+        _restore_references(schema.get("properties"), schemas)
     for operation in operations:
+        _restore_references(operation, schemas)
         _declare_problems(operation)
         for parameter in operation.get("parameters", ()):
             _tidy(parameter["schema"])
@@ -75,6 +78,24 @@ def _references(node: Any) -> Iterator[str]:
             yield from _references(child)
 
 
+def _restore_references(node: Any, schemas: Json) -> None:
+    """Pydantic writes a type out in full wherever its validation is skipped."""
+    if not isinstance(node, dict):
+        return
+    for key, child in node.items():
+        if isinstance(child, dict) and "properties" in child:
+            same = [n for n, s in schemas.items() if _fields(s) == _fields(child)]
+            if len(same) == 1:
+                described = {k: v for k, v in child.items() if k == "description"}
+                node[key] = {"$ref": REFERENCE + same[0], **described}
+                continue
+        _restore_references(child, schemas)
+
+
+def _fields(schema: Json) -> list[str]:
+    return list(schema.get("properties", ()))
+
+
 def _declare_problems(operation: Json) -> None:
     responses = operation["responses"]
     content = {MEDIA_TYPE: {"schema": {"$ref": f"{REFERENCE}ProblemDocument"}}}
@@ -86,6 +107,8 @@ def _declare_problems(operation: Json) -> None:
 def _tidy(schema: Json) -> None:
     """Drop the titles, which only repeat names, and state the width of numbers."""
     schema.pop("title", None)
+    if "oneOf" in schema and "discriminator" not in schema:
+        schema["anyOf"] = schema.pop("oneOf")  # A value may fit two forms; the gateway picks one.
     if (kind := schema.get("type")) in FORMATS:
         schema.setdefault("format", FORMATS[kind])
     children = [*schema.get("properties", {}).values()]

@@ -24,3 +24,12 @@ def simulated_figure(key: str, label: str, estimate: Interval, unit: str = "") -
     return Figure(
         key=key, label=label, value=estimate.mean, unit=unit, low=estimate.low, high=estimate.high
     )
+
+
+def summarised(summary: Floats, most: float = math.inf) -> list[Interval]:
+    """Return an interval per column of two rows, the means and their half widths."""
+    means, halves = summary.clip(0, most).tolist()
+    return [
+        Interval(mean=mean, low=max(0.0, mean - half), high=min(most, mean + half))
+        for mean, half in zip(means, halves, strict=True)
+    ]

@@ -1,13 +1,16 @@
 """Matches a user's plan to a case."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from surgeplan.case.case import Case
-from surgeplan.faults import Faults, quote
+from surgeplan.faults import Faults, InputError, quote
 from surgeplan.schema.plan import GivenPlan
-from surgeplan_common.arrays import Indices
+from surgeplan.schema.simulation import SimulationOptions
+from surgeplan.tables.table import LARGEST_NUMBER
+from surgeplan_common.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -62,3 +65,23 @@ def start_sites(case: Case) -> Indices | None:
         return None
     rows = match_plan(case, case.start_from, Faults()).sites
     return rows[~case.sites.excluded[rows]]
+
+
+def given_amounts(records: Sequence[object], field: str, key: str, faults: Faults) -> Floats:
+    """Return a quantity from each of a plan's sites or assignments; NaN where it is left out."""
+    values = [getattr(record, key) for record in records]
+    for at, value in enumerate(values):
+        if value is not None and not 0 <= value <= LARGEST_NUMBER:
+            message = f"{value:g} is not a quantity. Give a number of 0 or more."
+            faults.add(f"{field}[{at}].{key}", "out_of_range", message)
+    return np.array(values, np.float64)
+
+
+def refuse_single_site(options: SimulationOptions) -> None:
+    """For the models in which sites make up for one another."""
+    if options.site is not None:
+        message = (
+            f"Sites share their zones in this model, so {quote(options.site)} cannot run alone. "
+            "Simulate the whole plan, which gives figures for each site."
+        )
+        raise InputError.at("site", "bad_value", message)

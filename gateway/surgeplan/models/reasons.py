@@ -55,3 +55,13 @@ def broken_site_rules(case: Case, sites: Indices, most: int | None, key: str = "
         fix = Fix(label=f"Allow {len(sites)} sites", changes={key: len(sites)})
         broken.append(Notice(code="too_many_sites", message=message, fixes=[fix]))
     return broken
+
+
+def all_excluded(case: Case) -> list[Notice]:
+    message = 'Every site is excluded, so none can open. Set the status of some to "candidate".'
+    return [] if len(case.sites.allowed) else [Notice(code="no_candidates", message=message)]
+
+
+def exceeds(used: np.ndarray | float, most: np.ndarray | float) -> np.ndarray:
+    """Tell where a quantity is over its limit by more than rounding."""
+    return np.greater(used, most + 5e-7 * np.maximum(1, most))

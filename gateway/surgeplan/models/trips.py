@@ -1,9 +1,11 @@
 """Asks the geodata service for trips."""
 
+import numpy as np
+
 from surgeplan.case.case import Case
 from surgeplan.faults import Faults
 from surgeplan.run import Run
-from surgeplan_common.arrays import Indices
+from surgeplan_common.arrays import Floats, Indices
 from surgeplan_common.contracts.common import Neighbours
 from surgeplan_common.contracts.travel import FIND_NEAREST, FindNearestRequest, Measure, Metric
 
@@ -38,3 +40,14 @@ def require_measure(case: Case, measure: Measure, faults: Faults) -> None:
             f"Set the speed in {case.scenario.distance_unit} an hour."
         )
         faults.add("travel.speed", "speed_needed", message)
+
+
+def trip_costs(
+    case: Case, run: Run, measure: Measure, sites: Indices, zone: Indices, place: Indices
+) -> Floats:
+    """Return the cost from each zone to the site at its place in `sites`; infinity if no route."""
+    if not len(zone):
+        return np.zeros(0)
+    zones, row = np.unique(zone, return_inverse=True)
+    trips = find_nearest(case, run, measure, sites, zones=zones)
+    return np.append(trips.cost, np.inf)[trips.entries_of(row, place)]

@@ -51,6 +51,13 @@ class Neighbours:
     def zone_of_entries(self) -> Indices:
         return np.repeat(np.arange(self.zone_count, dtype=np.int32), self.lengths)
 
+    def entries_of(self, zone: Indices | Counts, site: Indices | Counts) -> Counts:
+        """Return the entry of each pair of a zone and a site, or -1 if it is not listed."""
+        keys = np.append(self.zone_of_entries() * np.int64(self.site_count) + self.site, 2**62)
+        order, wanted = np.argsort(keys), zone * np.int64(self.site_count) + site
+        found = order[np.searchsorted(keys[order], wanted)]
+        return np.where(keys[found] == wanted, found, -1)
+
     def dense(self) -> Floats:
         """Return zones by sites, with infinity for the pairs that are not listed."""
         cost = np.full((self.zone_count, self.site_count), np.inf)

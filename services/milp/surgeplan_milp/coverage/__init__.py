@@ -1,0 +1,1 @@
+"""Bounds and proofs for supply coverage. The formulation is in `surgeplan_evaluation.coverage`."""

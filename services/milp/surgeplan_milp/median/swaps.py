@@ -207,7 +207,7 @@ def _perturb(pairs: Pairs, state: State, random: Stream) -> float:
             continue
         change += _toggle(pairs, state, opening) + _toggle(pairs, state, closing)
         begin = pairs.site_starts[opening]
-        listed = pairs.site_starts[opening + 1] - begin
+        listed: Scalar = pairs.site_starts[opening + 1] - begin
         for _ in range(30 if listed else 0):
             place = begin + below(random, listed)
             zone = pairs.site_zone[place]

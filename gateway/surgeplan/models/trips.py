@@ -29,6 +29,14 @@ def find_nearest(
     return run.call(FIND_NEAREST, request).neighbours
 
 
+def zone_to_zone(case: Case, run: Run, measure: Measure) -> Floats:
+    """Return the trips from each row's zone to each column's; infinity where there is none."""
+    request = FindNearestRequest(case.travel, case.zone_points, case.zone_points, measure)
+    cost = run.call(FIND_NEAREST, request).neighbours.dense()
+    np.fill_diagonal(cost, np.nan_to_num(cost.diagonal(), posinf=0))  # A matrix may omit these.
+    return cost
+
+
 def require_measure(case: Case, measure: Measure, faults: Faults) -> None:
     """Record a fault if the model's measure needs a speed that the scenario lacks."""
     travel = case.travel

@@ -76,6 +76,7 @@ class TerritorySite(Record):
 
 
 class TerritoryZone(Record):
+    response_interval: Interval | None = optional("Territory: its simulated `minutes`.")
     backup_sites: list[str] | None = optional("Territory: other bases sized to serve it too.")
 
 

@@ -7,6 +7,7 @@ import typer
 
 from surgeplan import __version__
 from surgeplan.cli import (
+    check_gpu,
     evaluate,
     example,
     export,
@@ -34,6 +35,7 @@ app.command()(export.export)
 app.command()(example.example)
 app.command()(serve.serve)
 app.command()(service.service)
+app.command()(check_gpu.check_gpu)
 
 
 @app.callback(invoke_without_command=True)

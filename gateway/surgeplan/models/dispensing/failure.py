@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from surgeplan.faults import some_of
 from surgeplan.models.dispensing.relaxing import loosest
 from surgeplan.models.dispensing.searcher import Found, Searcher
 from surgeplan.models.dispensing.shortage import relaxations, too_few_servers
@@ -40,8 +41,8 @@ def explain_failure(searcher: Searcher, miss: Found) -> Plan:
     opening = "No plan exists." if proven else "No plan was found, although one may exist."
     if ids := case.zones.ids_of(far):
         message = (
-            f"{opening} The nearest miss, with {len(decisions.sites)} sites, leaves {len(ids):,} "
-            "zones out of reach. Allow more sites, or longer trips."
+            f"{opening} The nearest miss, with {len(decisions.sites)} sites, leaves out of "
+            f"reach {some_of(ids)}. Allow more sites, or longer trips."
         )
         more = most + max(1, most // 5)
         fixes = [Fix(label=f"Allow {more} sites", changes={"dispensing.max_sites": more})]

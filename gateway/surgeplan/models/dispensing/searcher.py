@@ -78,7 +78,14 @@ class Searcher:
     def site_by_travel(self, share: float) -> Indices | None:
         """Solve the p-median problem, for a start and a bound. Return its sites' rows."""
         problem, vehicles = self.problem, self.problem.vehicles[self.zones]
-        required, most = self.required, problem.settings.max_sites
+        stations = problem.stations
+        # Limits that may give way do not count, as the bound must outlast them.
+        staffable = (
+            len(self.sites)
+            if problem.settings.relax
+            else stations.total_servers // int(stations.min_servers.sum())
+        )
+        required, most = self.required, min(problem.settings.max_sites, len(self.sites), staffable)
         request = SolveMedianRequest(self.trips, vehicles, required, most, self.run.limits(share))
         median = self.run.search(SOLVE_MEDIAN, request, "Siting by travel alone", show=False)
         if median is None:
@@ -115,6 +122,13 @@ class Searcher:
             searcher = replace(self, trips=wider.trips)
         return searcher
 
+    def core_problem(self, problem: Problem) -> DispensingProblem:
+        vehicles, visits = problem.vehicles[self.zones], problem.visits[self.zones]
+        most = min(problem.settings.max_sites, len(self.sites))
+        return DispensingProblem(
+            self.trips, vehicles, visits, self.required, most, problem.stations
+        )
+
     def search(
         self,
         problem: Problem,
@@ -129,14 +143,7 @@ class Searcher:
         """Search under `problem`'s limits for a share of the time left."""
         starts, settings = ([near.choice] if near else []) + self.starts, self.run.settings
         request = SearchRequest(
-            DispensingProblem(
-                self.trips,
-                problem.vehicles[self.zones],
-                problem.visits[self.zones],
-                self.required,
-                problem.settings.max_sites,
-                problem.stations,
-            ),
+            self.core_problem(problem),
             self.run.limits(share),
             Backend(settings.backend),
             tuple(starts),

@@ -17,7 +17,9 @@ from surgeplan_evaluation.dispensing.catchments import (
     settle,
 )
 from surgeplan_evaluation.dispensing.moves import (
+    STAMP,
     Move,
+    add_up_loads,
     begin,
     commit,
     empty_move,
@@ -29,7 +31,10 @@ from surgeplan_evaluation.dispensing.moves import (
 from surgeplan_evaluation.dispensing.staffing import Roster, Rules, empty_roster, overloaded
 
 LEAST_STAGES = 4
-MOST_MOVES_A_STAGE = 50_000  # A stage cannot be interrupted.
+MOST_MOVES_A_STAGE = 150_000  # A stage cannot be interrupted.
+# In a large area, moves stay in one neighbourhood for a while, so that its data stay in cache.
+ZONES_IN_CACHE, BURST_MOVES, FAR_MOVES = 2000, 400, 20
+SAMPLE_EVERY = 16  # One move in this many is priced in full, however poor it looks.
 
 
 @dataclass(frozen=True)
@@ -68,14 +73,18 @@ def anneal(
     schedule: Schedule,
     random: Stream,
     budget: Budget,
-) -> Layout:
-    """Return the best layout met. It cools faster if the moves would outlast the budget."""
+) -> tuple[Layout, int]:
+    """Return the best layout met, and how many moves were priced.
+
+    It cools faster if the moves would outlast the budget.
+    """
     state, move = empty_catchments(geography), empty_move(geography)
     roster = empty_roster(geography.load.shape[1], geography.max_sites + 1)
     state.site_in_slot[: len(start.sites)] = start.sites
     ranks = np.full(len(geography.vehicles), -1, np.int32) if start.ranks is None else start.ranks
     best = Best(np.array([np.inf, 0.0]), state.site_in_slot.copy(), ranks.copy())
-    moves = min(MOST_MOVES_A_STAGE, math.ceil(schedule.moves / LEAST_STAGES))
+    longest = min(MOST_MOVES_A_STAGE, max(40_000, 6 * len(ranks)))
+    moves = min(longest, math.ceil(schedule.moves / LEAST_STAGES))
     cooled, step, cooling = 0.0, moves / schedule.moves, schedule.cold / schedule.hot
     while True:
         began = budget.fraction_used(0)
@@ -91,7 +100,7 @@ def anneal(
             used = budget.fraction_used(0)
             step = max(moves / schedule.moves, (1 - cooled) * (used - began) / max(1 - used, 1e-9))
     sites = np.sort(best.site_in_slot[best.site_in_slot >= 0])
-    return Layout(sites, best.ranks if walk.free_assignment else None)
+    return Layout(sites, best.ranks if walk.free_assignment else None), int(move.tally[STAMP])
 
 
 @lean_kernel
@@ -112,26 +121,45 @@ def _stage(
     for zone in range(len(state.slot)):
         stranded += state.slot[zone, 0] < 0
     open_count, spare = _survey(rules, walk, state, roster, best, cost, stranded)
-    for _ in range(moves):
+    zone = anchor = far = 0
+    largest_saving = 10 * temperature
+    for step in range(moves):
         if walk.stop_on_fit and best.value[1]:
             return
         temperature *= cooling
-        begin(move)
-        zone = walk.focus[below(random, len(walk.focus))]
+        if step % FAR_MOVES == 0:
+            far = _far_slot(walk, state, random)
+        if step % BURST_MOVES == 0 or len(walk.focus) < ZONES_IN_CACHE:
+            zone = walk.focus[below(random, len(walk.focus))]
+            anchor = geography.site[geography.starts[zone]]
+        else:
+            zone = _zone_near(geography, random, anchor)
         if stranded and uniform(random) < 0.2:
             zone = _next_stranded(state, zone)
         closing = site = opening = -1
         if walk.free_assignment and uniform(random) < 0.9:
+            begin(move)
             travel = _shift_zones(geography, state, move, random, zone)
         else:
-            closing, site = _choose_sites(geography, walk, state, random, zone, open_count)
+            closing, site = _choose_sites(geography, state, random, zone, far, open_count)
             if closing < 0 and site < 0:
                 continue
             opening = spare if site >= 0 else -1
             inherit = walk.free_assignment and closing >= 0 and uniform(random) < 0.7
+            begin(move)
             travel = swap_sites(geography, state, move, closing, site, opening, inherit)
+            if travel == 0 and closing >= 0 and site >= 0:  # Two sites at one address.
+                continue
         allowed = temperature * exponential(random) - walk.travel_weight * travel
-        if travel == math.inf or least_wait_change(rules, roster, move, closing) > allowed:
+        swap = closing >= 0 and site >= 0
+        # Most swaps lose more in travel than any swap has lately saved in waiting.
+        if travel == math.inf or (swap and -allowed > largest_saving and step % SAMPLE_EVERY):
+            continue
+        add_up_loads(geography, state, move)
+        least = least_wait_change(rules, roster, move, closing)
+        if swap:
+            largest_saving = max(largest_saving * 0.9995, -least)
+        if least > allowed:
             continue
         waiting = restaff(rules, roster, move)
         if waiting > allowed:
@@ -162,15 +190,29 @@ def _closed_site_near(geography: Geography, state: Catchments, random: Stream, z
 
 
 @inlined
+def _zone_near(geography: Geography, random: Stream, site: int) -> int:
+    """Return one of the zones that rank the site highest, about four catchments' worth."""
+    first, enough = geography.site_starts[site], 4 * len(geography.vehicles) // geography.max_sites
+    count = min(geography.site_starts[site + 1] - first, enough + 1)
+    return geography.zone_of_pair[first + below(random, count)]
+
+
+@inlined
+def _far_slot(walk: Walk, state: Catchments, random: Stream) -> int:
+    """Return a slot whose site may move anywhere. Small sites are as likely as large ones."""
+    if len(walk.focus) == len(state.slot):
+        return below(random, len(state.site_in_slot))
+    return state.slot[walk.focus[below(random, len(walk.focus))], below(random, 2)]
+
+
+@inlined
 def _choose_sites(
-    geography: Geography, walk: Walk, state: Catchments, random: Stream, zone: int, open_count: int
+    geography: Geography, state: Catchments, random: Stream, zone: int, far: int, open_count: int
 ) -> tuple[int, int]:
     """Return a slot to close and a site to open; either or both may be -1."""
     kind, closing = uniform(random), state.slot[zone, 0] + 0
-    if kind < 0.2 or closing < 0:  # Move a site far. Small sites are as likely as large ones.
-        closing = below(random, len(state.site_in_slot))
-        if len(walk.focus) < len(state.slot):
-            closing = state.slot[walk.focus[below(random, len(walk.focus))], below(random, 2)]
+    if kind < 0.2 or closing < 0:
+        closing = far
     elif kind < 0.3:
         closing = state.slot[zone, 1]
     if closing >= 0:
@@ -202,13 +244,9 @@ def _shift_zones(
     travel = redirect(geography, state, move, zone, rank, slot, geography.minutes[start + rank])
     if uniform(random) < 0.4:
         return travel
-    first = geography.site_starts[site]
-    nearby = min(
-        geography.site_starts[site + 1] - first, 4 * len(state.slot) // geography.max_sites
-    )
     anywhere = uniform(random) < 0.3
     for _ in range(12):
-        other = geography.zone_of_pair[first + below(random, nearby)]
+        other = _zone_near(geography, random, site)
         onward = state.slot[other, 1]
         if state.slot[other, 0] == slot and onward >= 0:  # noqa: SIM102
             if anywhere or onward == state.slot[zone, 0]:

@@ -21,7 +21,7 @@ from surgeplan_evaluation.dispensing.catchments import (
 from surgeplan_evaluation.dispensing.staffing import empty_roster, make_rules
 
 # Temperatures are shares of one site's travel minutes.
-HOT, COLD = 0.03, 0.001
+HOT, COLD = 0.025, 0.002
 REGION_SITES = (5, 16)  # How many open sites a crossover's region spans.
 MOVES_PER_REGION_SITE = 1500
 
@@ -55,7 +55,7 @@ class Breeder:
         )
         minutes = problem.vehicles @ lists.cost[lists.starts[:-1] + usual_rank]
         minutes = max(minutes, 0.1 * problem.vehicles @ np.ones(lists.zone_count))
-        return cls(problem, geography, free, wait_weight, minutes / geography.max_sites)
+        return cls(problem, geography, free, wait_weight, float(minutes / geography.max_sites))
 
     def under(self, stations: Stations) -> "Breeder":
         """Return a breeder for the same places under other limits."""
@@ -157,9 +157,10 @@ class Breeder:
         schedule = Schedule(
             max(2000, min(1000 * sites, 100 * zones)), _spread(random, 0.2, 1), 0.05
         )
-        layout = anneal(
-            self.geography, rules, walk, start.layout, schedule, _stream(random), budget
-        )
+        # A zone out of reach counts like a missing server, so that the walk can trade them.
+        stranded = self.problem.neighbours.cost.max() + 1 / (weight * self.problem.vehicles)
+        geography = self.geography._replace(stranded_minutes=stranded)
+        layout, _ = anneal(geography, rules, walk, start.layout, schedule, _stream(random), budget)
         return self.staff(layout)
 
     def _anneal(
@@ -178,7 +179,7 @@ class Breeder:
             zones_per_site = len(self.problem.vehicles) / self.geography.max_sites
             heat, cold, moves = heat / 3, cold / max(3, zones_per_site / 2), 10 * moves
         schedule = Schedule(moves, heat * self.site_minutes, cold * self.site_minutes)
-        return anneal(self.geography, rules, walk, start, schedule, _stream(random), budget)
+        return anneal(self.geography, rules, walk, start, schedule, _stream(random), budget)[0]
 
     def _allowed(self, sites: Indices) -> Indices:
         """Return the required sites, then as many of these as may open."""

@@ -22,6 +22,7 @@ class Move(NamedTuple):
     tally: Counts  # How many zones and slots the move touches, and a number of its own.
     zone: Counts
     rank: Counts
+    target: Counts  # The slot that the zone goes to.
     stamp_of_zone: Counts
     slot: Counts
     touched: Flags
@@ -36,10 +37,11 @@ def empty_move(geography: Geography) -> Move:
         tally=np.zeros(3, np.int64),
         zone=np.zeros(zones, np.int64),
         rank=np.zeros(zones, np.int64),
+        target=np.zeros(zones, np.int64),
         stamp_of_zone=np.zeros(zones, np.int64),
         slot=np.zeros(slots, np.int64),
         touched=np.zeros(slots, np.bool_),
-        load_change=np.zeros((slots, stations)),
+        load_change=np.zeros((slots + 1, stations)),  # Slot -1, no site, is the last row.
         servers=np.zeros((slots, stations), np.int64),
     )
 
@@ -54,7 +56,7 @@ def begin(move: Move) -> None:
 
 @inlined
 def _touch(move: Move, slot: int) -> None:
-    if not move.touched[slot]:
+    if slot >= 0 and not move.touched[slot]:
         move.touched[slot] = True
         move.slot[move.tally[SLOTS]] = slot
         move.tally[SLOTS] += 1
@@ -74,14 +76,23 @@ def redirect(
 ) -> float:
     """Add one zone's change of site to the move, and return its change in travel."""
     move.zone[move.tally[ZONES]], move.rank[move.tally[ZONES]] = zone, rank
+    move.target[move.tally[ZONES]] = slot
     move.tally[ZONES] += 1
     move.stamp_of_zone[zone] = move.tally[STAMP]
-    for place, sign in ((int(state.slot[zone, 0] + 0), -1.0), (int(slot + 0), 1.0)):
-        if place >= 0:
-            _touch(move, place)
-            for station in range(move.load_change.shape[1]):
-                move.load_change[place, station] += sign * geography.load[zone, station]
     return geography.vehicles[zone] * (minutes - state.minutes[zone, 0])
+
+
+@inlined
+def add_up_loads(geography: Geography, state: Catchments, move: Move) -> None:
+    count = move.tally[ZONES]
+    for index in range(count):
+        _touch(move, state.slot[move.zone[index], 0])
+        _touch(move, move.target[index])
+    for station in range(move.load_change.shape[1]):
+        for index in range(count):
+            zone = move.zone[index]
+            move.load_change[state.slot[zone, 0], station] -= geography.load[zone, station]
+            move.load_change[move.target[index], station] += geography.load[zone, station]
 
 
 @inlined

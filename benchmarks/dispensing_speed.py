@@ -1,0 +1,134 @@
+"""The speed of the dispensing cores, and what the command and the services add to it."""
+
+import importlib
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from benchmarks.dispensing_cases import core_problem, prepared_case
+from benchmarks.harness import effort, publish, shared, solve_command, table
+from surgeplan import operations
+from surgeplan.connect import connect
+from surgeplan_common.contracts.common import Limits
+from surgeplan_common.contracts.dispensing import Backend, DispensingProblem, SearchRequest
+from surgeplan_common.randomness import stream
+from surgeplan_common.stopping import Budget, Cancellation
+from surgeplan_evaluation.dispensing.annealing import Schedule, Walk, anneal
+from surgeplan_evaluation.dispensing.breeder import COLD, HOT, Breeder
+from surgeplan_evaluation.dispensing.scoring import Scorer
+from surgeplan_evaluation.dispensing.search import search
+from surgeplan_evaluation.dispensing.staffing import make_rules
+
+PLANS = 1024
+
+
+class NoWire:
+    """Stands in for the services' client, and calls their cores in this thread."""
+
+    def stream(self, call: Any, request: Any, **options: Any) -> Iterator[Any]:
+        adapter = importlib.import_module(f"surgeplan_{call.service}.adapters.{call.file}")
+        handler = next(handler for handler in adapter.HANDLERS if handler.call == call)
+        return iter(handler.core(request, Cancellation()))
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """Return the median time, after one run to warm up."""
+    times = []
+    for _ in range(1 + (1 if effort() == "quick" else repeats)):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times[1:])
+
+
+def scoring(problem: DispensingProblem) -> list[float]:
+    random, count = np.random.default_rng(1), problem.neighbours.site_count
+    sites = np.array([random.permutation(count)[: problem.max_sites] for _ in range(PLANS)], "i4")
+    servers = random.integers(1, 30, (*sites.shape, 2))
+
+    def rate(scorer: Scorer) -> float:
+        return PLANS / seconds(lambda: scorer.score(sites, servers), 5)
+
+    return [rate(Scorer(problem, backend)) for backend in (Backend.NUMPY, Backend.CPU)]
+
+
+def move_microseconds(problem: DispensingProblem) -> float:
+    breeder, budget = Breeder.of(problem, free=False), Budget(Limits(1, 600, 1))
+    layout = breeder.random_layout(np.random.default_rng(1))
+    rules = make_rules(problem.stations, 1, 0.1 * breeder.site_minutes)
+    walk = Walk(False, 1.0, False, np.arange(len(problem.vehicles), dtype=np.int32))
+    moves = 50_000 if effort() == "quick" else 1_000_000
+    schedule = Schedule(moves, HOT * breeder.site_minutes, COLD * breeder.site_minutes)
+    for _ in range(2):  # The second run starts from a good plan, as most moves do.
+        start = time.perf_counter()
+        layout, priced = anneal(breeder.geography, rules, walk, layout, schedule, stream(1), budget)
+    return 1e6 * (time.perf_counter() - start) / priced
+
+
+def search_seconds(problem: DispensingProblem, threads: int) -> float:
+    os.environ["SURGEPLAN_THREADS"] = str(threads)
+    request = SearchRequest(problem, Limits(1, 600, 1 if effort() == "quick" else 10))
+    try:
+        return seconds(lambda: list(search(request, Cancellation())), 2)
+    finally:
+        del os.environ["SURGEPLAN_THREADS"]
+
+
+def solve_seconds(services: Any) -> float:
+    iterations = 1 if effort() == "quick" else 10
+    prepared = prepared_case("atlanta", {"search.max_iterations": iterations})
+    return seconds(lambda: operations.solve(prepared, prepared.start(services)), 2)
+
+
+def command_rows() -> list[list[str]]:
+    path = shared() / "cases" / "dispensing-phoenix-50.json"
+    solve_command(path, "--time-limit", 0.2)
+    solved, brief = solve_command(path), solve_command(path, "--time-limit", 0.05)
+    command = [sys.executable, "-m", "surgeplan", "--help"]
+    helping = seconds(lambda: subprocess.run(command, capture_output=True, check=True))
+    beyond = solved.seconds - solved.plan["settings"]["search"]["time_limit_seconds"]
+    return [
+        ["A warm `solve` of Phoenix, beyond its time limit", f"{beyond:.1f} s", ""],
+        ["Its peak memory", f"{solved.megabytes:.0f} MB", ""],
+        ["The whole command, with a limit of 0.05 s", f"{brief.seconds:.1f} s", ""],
+        ["`surgeplan --help`", f"{helping:.2f} s", ""],
+    ]
+
+
+def main() -> None:
+    rows, problems = (
+        command_rows(),
+        {name: core_problem(name) for name in ("phoenix-50", "atlanta")},
+    )
+    for name, problem in problems.items():
+        plain, compiled = scoring(problem)
+        figures = f"{compiled:,.0f} against {plain:,.0f}"
+        label = f"Plans scored a second, compiled against NumPy ({name}, {PLANS:,} at once)"
+        rows.append([label, figures, f"{compiled / plain:.1f}"])
+    small = move_microseconds(problems["phoenix-50"])
+    large = move_microseconds(
+        problems["atlanta"] if effort() == "quick" else core_problem("california")
+    )
+    label = "A move of the local search, California against Phoenix"
+    rows.append([label, f"{large:.2f} against {small:.2f} µs", f"{large / small:.1f}"])
+    one, two = (search_seconds(problems["phoenix-50"], threads) for threads in (1, 2))
+    label = "Ten generations on Phoenix, one thread against two"
+    rows.append([label, f"{one:.2f} against {two:.2f} s", f"{one / two:.2f}"])
+    with connect() as services:
+        wired, direct = solve_seconds(services), solve_seconds(NoWire())
+    label = "Ten generations on Atlanta, through gRPC against calling the cores"
+    rows.append([label, f"{wired:.2f} against {direct:.2f} s", f"{wired / direct:.2f}"])
+    method = "Each pair is measured in one run, with warm kernels."
+    publish(
+        "dispensing_speed", "Dispensing: speed", method, table(["What", "Measured", "Ratio"], rows)
+    )
+
+
+if __name__ == "__main__":
+    main()

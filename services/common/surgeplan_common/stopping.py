@@ -91,3 +91,8 @@ class Budget:
         else:
             limits = Limits(self.limits.seed, self.remaining_seconds, max(1, round(share * most)))
         return Budget(limits, self.cancellation)
+
+    def counted(self, iterations: int) -> "Budget":
+        """Return a budget for what time is left, and at most so many iterations."""
+        most = min(iterations, self.limits.max_iterations or iterations)
+        return Budget(Limits(self.limits.seed, self.remaining_seconds, most), self.cancellation)

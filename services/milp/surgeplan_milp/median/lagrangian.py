@@ -48,7 +48,7 @@ class Relaxation:
         # The cost of the site after a zone's own shows how widely spaced sites are around it.
         after = np.where((entry >= 0) & (entry + 1 < pairs.starts[1:]), entry + 1, -1)
         scale = median.zone_costs(after.astype(np.int32), last)
-        scale = np.where(scale > 0, scale, last if median.optional.all() else 0)
+        scale = np.where(scale > 0, scale, last * median.optional)
         scale += 0.3 * scale.mean() if scale.any() else 1.0
         ceiling = median.zone_costs(median.entries(median.required), median.ceiling)
         prices = np.zeros((3, len(paid)))

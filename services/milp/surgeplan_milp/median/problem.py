@@ -54,7 +54,7 @@ class Median:
         last = last_costs(lists.starts, cost)
         optional = np.full(lists.zone_count, outside is not None)
         if outside is None:
-            forbidding = math.ceil(2 * last.sum()) + 1.0  # Dearer than any plan that serves all.
+            forbidding = forbidding_cost(last)
             ceiling = np.where(lists.truncated, last, forbidding)
             outside = np.where(lists.truncated, 2 * last, forbidding)
         else:
@@ -95,6 +95,16 @@ class Median:
     def value(self, is_open: Flags) -> float:
         return float(self.zone_costs(self.entries(is_open)).sum())
 
+    def fitted(self, start: Flags) -> Flags:
+        """Return a start with the required sites, less its least used if it has too many."""
+        is_open = start | self.required
+        if (surplus := int(is_open.sum()) - self.max_sites) > 0:
+            entry = self.entries(is_open)
+            use = np.bincount(self.pairs.site[entry[entry >= 0]], minlength=len(is_open))
+            spare = np.flatnonzero(is_open & ~self.required)
+            is_open[spare[np.argsort(use[spare], kind="stable")[:surplus]]] = False
+        return is_open
+
     def strands(self, entry: Indices) -> bool:
         """Whether some zone pays a penalty, so that the value is not a plan's true cost."""
         return bool(((entry < 0) & ~self.optional).any())
@@ -105,6 +115,11 @@ def last_costs(starts: Counts, cost: Floats) -> Floats:
     last, listed = np.zeros(len(starts) - 1), np.diff(starts) > 0
     last[listed] = cost[starts[1:][listed] - 1]
     return last
+
+
+def forbidding_cost(last: Floats) -> float:
+    """Return a cost for one zone that is above that of any plan that serves them all."""
+    return math.ceil(2 * last.sum()) + 1.0
 
 
 def kept_starts(starts: Counts, kept: Flags) -> Counts:

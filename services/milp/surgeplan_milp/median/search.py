@@ -23,16 +23,35 @@ MOST_SITES_TO_BRANCH = 250  # With more still to choose, a tree gets nowhere.
 SOLVER_TURN = 0.5  # CP-SAT has its turn once this share of the budget is used.
 
 
-class Search:
-    """The best plan and bound so far. With a `goal`, it only decides whether that can be met."""
+def round_work(budget: Budget, round_number: int, median: Median) -> float:
+    """Rounds start short, for an early answer, and grow to a fraction of a second."""
+    size = len(median.pairs.site)
+    work = max(FIRST_WORK, 1.25 * size) * 1.6 ** min(round_number + 1, 20)
+    if budget.repeatable:
+        return min(work, REPEATABLE_WORK, 2e5 + 1000 * size)
+    return min(
+        work,
+        MOST_WORK,
+        2e5 + 2000 * size,
+        FIRST_WORK + budget.remaining_seconds * WORK_PER_SECOND / 4,
+    )
 
-    def __init__(
-        self, median: Median, budget: Budget, start: Flags | None = None, goal: float | None = None
-    ) -> None:
-        self._median, self._budget, self._goal = median, budget, goal
-        count = 2 if budget.repeatable else max(2, core_count())
+
+def chain_count(budget: Budget) -> int:
+    """Return how many searches run side by side. A repeatable run may not ask the machine."""
+    return 2 if budget.repeatable else max(2, core_count())
+
+
+class Search:
+    """The best plan and bound so far."""
+
+    def __init__(self, median: Median, budget: Budget, start: Flags | None = None) -> None:
+        self._median, self._budget = median, budget
+        count = chain_count(budget)
         self._chains = [Chain(median, stream(budget.limits.seed, at)) for at in range(count)]
-        self.is_open = self._chains[0].advance(0, 0.0, self._fitted(start))
+        self.is_open = self._chains[0].advance(
+            0, 0.0, median.fitted(median.required if start is None else start)
+        )
         self.value = median.value(self.is_open)
         self.iterations = 0
         self.relaxation = Relaxation.around(median, self.is_open)
@@ -48,33 +67,22 @@ class Search:
     @property
     def cutoff(self) -> float:
         """The bound that would end the search."""
-        cutoff = self._median.cutoff(self.value)
-        return cutoff if self._goal is None else min(cutoff, self._goal * (1 + 1e-9) + 1e-9)
+        return self._median.cutoff(self.value)
 
     @property
     def proven(self) -> bool:
-        return self._bound >= self._median.cutoff(self.value) or self.value <= 0
-
-    @property
-    def done(self) -> bool:
-        met = self._goal is not None and self.value <= self._goal
-        return met or self.proven or self._bound >= self.cutoff
+        return self._bound >= self.cutoff or self.value <= 0
 
     def rounds(self, *, use_solver: bool = True) -> Iterator[None]:
         """Yield at the start and after each round."""
-        budget, work = self._budget, FIRST_WORK
-        size = len(self._median.pairs.site)
-        most = min(REPEATABLE_WORK if budget.repeatable else MOST_WORK, 1e6 + 300 * size)
+        budget = self._budget
         yield
-        while not (self.done or budget.spent(self.iterations) or self._exhausted):
-            work = min(most, max(1.6 * work, 2.0 * size))
-            if not budget.repeatable:
-                work = min(work, FIRST_WORK + budget.remaining_seconds * WORK_PER_SECOND / 4)
+        while not (self.proven or budget.spent(self.iterations) or self._exhausted):
             if use_solver and budget.fraction_used(self.iterations) >= SOLVER_TURN:
                 use_solver = False
                 self._call_solver()
             else:
-                self._round(work)
+                self._round(round_work(budget, self.iterations, self._median))
             self.iterations += 1
             yield
 
@@ -106,7 +114,7 @@ class Search:
         if not relaxation.settled(LEAST_STEP):
             relaxation.ascend(0.8 * work, self.value, self.cutoff, PATIENCE, LEAST_STEP)
             self._bound = max(self._bound, relaxation.bound)
-            if self.done:
+            if self.proven:
                 return None
             return chain.advance(0.2 * work, 0.0, relaxation.favourites(relaxation.usage))
         if self._tree is None:
@@ -129,14 +137,3 @@ class Search:
     def _offer(self, is_open: Flags | None) -> None:
         if is_open is not None and (value := self._median.value(is_open)) < self.value:
             self.is_open, self.value = is_open, value
-
-    def _fitted(self, start: Flags | None) -> Flags:
-        """Return a start that opens the required sites, less its least used if it has too many."""
-        median = self._median
-        is_open = median.required.copy() if start is None else start | median.required
-        if (surplus := int(is_open.sum()) - median.max_sites) > 0:
-            entry = median.entries(is_open)
-            use = np.bincount(median.pairs.site[entry[entry >= 0]], minlength=len(is_open))
-            spare = np.flatnonzero(is_open & ~median.required)
-            is_open[spare[np.argsort(use[spare], kind="stable")[:surplus]]] = False
-        return is_open

@@ -197,16 +197,18 @@ def _perturb(pairs: Pairs, state: State, random: Stream) -> float:
     for _ in range(1 if far else 1 + below(random, 3)):
         start, first, second = pairs.starts[zone], state.first[zone], state.second[zone]
         if far or first == pairs.starts[zone + 1]:
-            opening = _pick(state, random, np.bool_(False), 1 + below(random, 12))
+            opening: Scalar = _pick(state, random, np.bool_(False), 1 + below(random, 12))
             closing = _pick(state, random, np.bool_(True), 1 + below(random, 6))
         else:
-            reach = second + 2 if second + 2 < pairs.starts[zone + 1] else pairs.starts[zone + 1]
+            reach: Scalar = (
+                second + 2 if second + 2 < pairs.starts[zone + 1] else pairs.starts[zone + 1]
+            )
             opening = np.int64(pairs.site[start + below(random, reach - start)])
             closing = np.int64(pairs.site[first])
         if opening < 0 or closing < 0 or state.is_open[opening] or state.required[closing]:
             continue
         change += _toggle(pairs, state, opening) + _toggle(pairs, state, closing)
-        begin = pairs.site_starts[opening]
+        begin: Scalar = pairs.site_starts[opening]
         listed: Scalar = pairs.site_starts[opening + 1] - begin
         for _ in range(30 if listed else 0):
             place = begin + below(random, listed)

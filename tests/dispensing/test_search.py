@@ -8,6 +8,7 @@ from surgeplan_common.stopping import Budget
 from surgeplan_evaluation.dispensing.bound import least_wait_minutes
 from surgeplan_evaluation.dispensing.breeder import Breeder
 from surgeplan_evaluation.dispensing.evolution import evolve
+from surgeplan_evaluation.dispensing.joint_bound import joint_bound
 from surgeplan_evaluation.dispensing.scoring import Scorer
 from tests.support.dispensing import brute_force, core_problem, random_scenario, town
 
@@ -31,6 +32,8 @@ def test_the_genetic_search_alone_equals_brute_force(seed):
     *_, (found, _) = evolve(breeder, Scorer(problem, Backend.CPU), [], budget)
     assert (found.cost if found.fits else math.inf) == pytest.approx(best)
     assert least_wait_minutes(problem) <= best
+    if found.fits and problem.stations.shortest_queue:
+        assert 0.5 * best < joint_bound(breeder, found, budget) <= best
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -34,6 +34,7 @@ class Staffed:
     site_in_slot: Indices
     slot_of_zone: Indices
     servers: Counts
+    price: Floats  # Per station: what one more server would save.
     visits: Floats
     cost: float  # Travel, weighted waiting and penalties, per vehicle.
     fits: bool
@@ -97,6 +98,7 @@ class Breeder:
             state.site_in_slot,
             state.slot[:, 0].copy(),
             roster.servers.T,
+            roster.price,
             visits,
             float(cost / geography.vehicles.sum()),
             fits=bool(short == 0 and (state.slot[:, 0] >= 0).all()),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from surgeplan_common.contracts.common import Progress
 from surgeplan_common.contracts.dispensing import Choice, Goal, SearchRequest, SearchResponse
@@ -14,6 +15,7 @@ from surgeplan_evaluation.dispensing.breeder import Breeder, Staffed
 from surgeplan_evaluation.dispensing.catchments import site_limit
 from surgeplan_evaluation.dispensing.enumeration import every_layout, sites_decide_assignment
 from surgeplan_evaluation.dispensing.evolution import evolve, score
+from surgeplan_evaluation.dispensing.joint_bound import joint_bound
 from surgeplan_evaluation.dispensing.published import run_published
 from surgeplan_evaluation.dispensing.scoring import Scorer
 from surgeplan_evaluation.dispensing.tightening import limit_bound, limit_of, tighten, with_limit
@@ -21,8 +23,14 @@ from surgeplan_evaluation.dispensing.tightening import limit_bound, limit_of, ti
 REPORT_EVERY_SECONDS = 0.25
 LIMIT_GOALS = (Goal.SERVERS, Goal.WINDOW)
 
-# A choice, its value (infinite unless it fits), the generations, and whether nothing is better.
-Step = tuple[Choice, float, int, bool]
+BOUND_SHARE = 0.08  # Of the time left after the first generation.
+
+
+class Step(NamedTuple):
+    choice: Choice
+    value: float  # Infinite unless the choice fits.
+    generations: int
+    bound: float = 0.0  # Any that the search itself has proven.
 
 
 def search(request: SearchRequest, cancellation: Cancellation) -> Iterator[SearchResponse]:
@@ -38,14 +46,13 @@ def search(request: SearchRequest, cancellation: Cancellation) -> Iterator[Searc
         bound = request.travel_bound + request.wait_weight * least_wait_minutes(problem)
 
     if request.as_published:
-        steps: Iterator[Step] = ((*step, False) for step in run_published(request, scorer, budget))
+        steps: Iterator[Step] = (Step(*step) for step in run_published(request, scorer, budget))
     else:
         steps = _our_steps(replace(request, problem=problem), scorer, budget)
     reported_at, reported_fit = -math.inf, False
-    for choice, value, generations, exhausted in steps:
-        fits = value < math.inf
-        proven = exhausted or (fits and value <= bound * (1 + 1e-9))
-        least = value if proven else min(bound, value)
+    for choice, value, generations, own_bound in steps:
+        fits, least = value < math.inf, min(max(bound, own_bound), value)
+        proven = own_bound >= value or (fits and value <= least * (1 + 1e-9))
         progress = Progress(
             value if fits else None, least if least < math.inf else None, generations, proven
         )
@@ -68,15 +75,20 @@ def _our_steps(request: SearchRequest, scorer: Scorer, budget: Budget) -> Iterat
             decided = sites_decide_assignment(lists) or (
                 breeder.geography.max_sites == 1 and not lists.truncated.any()
             )
-            yield breeder.choice_of(best), value, 0, complete and decided
+            yield Step(breeder.choice_of(best), value, 0, value if complete and decided else 0.0)
             return
         starts.append(best.layout)
     if request.goal in LIMIT_GOALS:
         for best, value, generations in tighten(breeder, request.goal, starts, budget):
-            yield breeder.choice_of(best), value, generations, False
-    else:
-        for best, generations in evolve(breeder, scorer, starts, budget):
-            yield breeder.choice_of(best), best.cost if best.fits else math.inf, generations, False
+            yield Step(breeder.choice_of(best), value, generations)
+        return
+    bound, wanted = 0.0, request.wait_weight == 1 and request.problem.stations.shortest_queue
+    for best, generations in evolve(breeder, scorer, starts, budget):
+        if wanted and best.fits and generations and request.goal == Goal.MINUTES:
+            bound, wanted = joint_bound(breeder, best, budget.part(BOUND_SHARE)), False
+        yield Step(
+            breeder.choice_of(best), best.cost if best.fits else math.inf, generations, bound
+        )
 
 
 def _best_of(

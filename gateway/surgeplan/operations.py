@@ -6,6 +6,7 @@ from typing import Any
 
 from surgeplan.case.case import Case
 from surgeplan.case.loading import load_case
+from surgeplan.case.plan_ids import with_restored_ids
 from surgeplan.faults import Faults, InputError, quote, suggest
 from surgeplan.models import load_model
 from surgeplan.models.given import Given, match_plan
@@ -37,7 +38,7 @@ class Prepared:
 
     def match(self, plan: GivenPlan) -> Given:
         faults = Faults()
-        given = match_plan(self.case, plan, faults)
+        given = match_plan(self.case, with_restored_ids(self.case, plan), faults)
         faults.raise_if_any()
         return given
 

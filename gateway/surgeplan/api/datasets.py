@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, File, HTTPException, UploadFile
 
 from surgeplan.api.context import Caller, CallerContext
-from surgeplan.case.preview import preview
+from surgeplan.case.preview import understand
 from surgeplan.faults import InputError
 from surgeplan.schema.datasets import Dataset, Preview, PreviewRequest
 from surgeplan.schema.plan import GivenPlan
@@ -42,7 +42,9 @@ def delete(id: str, caller: Caller) -> None:
 def preview_dataset(id: str, request: PreviewRequest, caller: Caller) -> Preview:
     """Show how a dataset is understood. Faults in the file come in the answer, not as a 422."""
     source = TableFile(dataset=id, **request.model_dump(exclude={"read_as", "row_limit"}))
-    return preview(source, request.read_as, OneFile(_find(caller, id)), request.row_limit)
+    return understand(source, request.read_as, OneFile(_find(caller, id))).preview(
+        request.row_limit
+    )
 
 
 @router.get("/{id}/plan", operation_id="read_dataset_plan")

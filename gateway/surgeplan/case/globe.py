@@ -5,6 +5,7 @@ import numpy as np
 from surgeplan_common.arrays import Floats
 
 EARTH_RADIUS_METRES = 6_371_008.8
+UNIT_METRES = {"mi": 1609.344, "km": 1000.0, "m": 1.0, "ft": 0.3048}
 
 
 def metres_from(centre: Floats, lon_lat: Floats) -> Floats:

@@ -1,71 +1,103 @@
 """Reads and checks what all models share."""
 
+from dataclasses import replace
+
+from surgeplan.case import links as linking
 from surgeplan.case.case import Case
-from surgeplan.case.links import number_nodes, read_edges, read_matrix
+from surgeplan.case.frames import check_metric, on_one_plane, suited_to
+from surgeplan.case.globe import UNIT_METRES
+from surgeplan.case.oddities import check_headings, check_points, check_together
 from surgeplan.case.places import Places, read_places
+from surgeplan.case.plan_ids import with_restored_ids
 from surgeplan.case.target_area import within_target_area
 from surgeplan.faults import Faults, InputError, quote
+from surgeplan.schema.base import Notice
 from surgeplan.schema.parsing import parse, salvage
 from surgeplan.schema.plan import GivenPlan
 from surgeplan.schema.scenario import Scenario
 from surgeplan.schema.tables import TableSource
 from surgeplan.schema.travel import TravelSettings
 from surgeplan.tables.documents import read_plan
+from surgeplan.tables.headings import PEOPLE, matches
 from surgeplan.tables.reader import read_table
 from surgeplan.tables.sources import Sources
 from surgeplan.tables.table import Table
+from surgeplan.tables.wide import Known
 from surgeplan_common.contracts.travel import Links, Metric, SpeedLaw, Travel
 
-UNIT_METRES = {"mi": 1609.344, "km": 1000.0, "m": 1.0}
 LINK_KEYS = {"matrix": "matrix", "network": "edges"}
+TIMED_MODELS = ("dispensing", "territory")
+
+
+class _Reading:
+    """Reads a scenario's tables, and gathers their faults and warnings."""
+
+    def __init__(self, sources: Sources, faults: Faults) -> None:
+        self.sources, self.faults = sources, faults
+        self.warnings: list[Notice] = []
+
+    def table(self, source: TableSource, key: str, known: Known | None = None) -> Table | None:
+        try:
+            table = read_table(source, key, self.sources, known)
+        except InputError as error:
+            self.faults.extend(error.faults)
+            return None
+        if not len(table):
+            self.faults.extend([table.fault("empty_table", "The table has no rows. Add some.")])
+            return None
+        # The tables and the case share one list, to which a model's reading may yet add.
+        self.warnings += table.warnings
+        return replace(table, warnings=self.warnings)
+
+    def places(self, source: TableSource, key: str, metric: str, as_sites: bool) -> Places | None:
+        if (table := self.table(source, key)) is None:
+            return None
+        places = read_places(
+            suited_to(metric, table),
+            self.faults,
+            need_position=metric not in LINK_KEYS,
+            as_sites=as_sites,
+        )
+        check_points(places)
+        check_headings(places.table)
+        return places
 
 
 def load_case(document: object, sources: Sources, faults: Faults) -> Case | None:
     """Return the case as far as it can be read, or None. It is sound only if there is no fault."""
+    reading = _Reading(sources, faults)
     if (scenario := salvage(Scenario, document, faults)) is None:
-        _check_tables_alone(document, sources, faults)
+        _check_tables_alone(document, reading)
         return None
-    travel, own_sites = scenario.travel, scenario.sites is not None
-    need_position = travel.metric not in LINK_KEYS
-    zones = sites = None
-    if table := _table(scenario.zones, "zones", sources, faults):
-        zones = sites = read_places(
-            table, faults, need_position=need_position, as_sites=not own_sites
-        )
+    travel, unit_metres = scenario.travel, UNIT_METRES[scenario.distance_unit]
+    zones = sites = reading.places(scenario.zones, "zones", travel.metric, scenario.sites is None)
     if scenario.sites is not None:
-        table = _table(scenario.sites, "sites", sources, faults)
-        sites = (
-            table and read_places(table, faults, need_position=need_position, as_sites=True)
-        ) or None
+        sites = reading.places(scenario.sites, "sites", travel.metric, True)
     start_from = _start_from(scenario, sources, faults)
     if zones is None or sites is None:
         return None
-    _check_coordinates(travel, zones, sites, faults)
-    nodes = number_nodes(zones, sites)
+    check_together(zones, sites)
+    _check_households(scenario, zones.table)
+    if travel.metric == "euclidean":
+        zones, sites = on_one_plane(zones, sites, unit_metres)
+    check_metric(travel.metric, zones, sites, faults)
+    nodes, links = linking.number_nodes(zones, sites), _links(scenario, zones, sites, reading)
     how = Travel(
         Metric(travel.metric),
         zones.geographic,
-        UNIT_METRES[scenario.distance_unit],
+        unit_metres,
         travel.speed,
         SpeedLaw(travel.speed_law),
-        _links(travel, nodes, sources, faults),
+        links,
     )
-    return within_target_area(Case(scenario, zones, sites, how, nodes, start_from, sources), faults)
+    case = Case(scenario, zones, sites, how, nodes, None, sources, reading.warnings)
+    case = within_target_area(case, faults)
+    if links is not None:
+        linking.warn_of_isolated(case.zones, sites, nodes, links, travel.metric == "matrix")
+    return replace(case, start_from=start_from and with_restored_ids(case, start_from))
 
 
-def _table(source: TableSource, key: str, sources: Sources, faults: Faults) -> Table | None:
-    try:
-        table = read_table(source, key, sources)
-    except InputError as error:
-        faults.extend(error.faults)
-        return None
-    if not len(table):
-        faults.extend([table.fault("empty_table", "The table has no rows. Add some.")])
-        return None
-    return table
-
-
-def _check_tables_alone(document: object, sources: Sources, faults: Faults) -> None:
+def _check_tables_alone(document: object, reading: _Reading) -> None:
     """Find the faults in the zones and sites although the settings cannot be used."""
     for key in ("zones", "sites"):
         if not isinstance(document, dict) or document.get(key) is None:
@@ -74,31 +106,23 @@ def _check_tables_alone(document: object, sources: Sources, faults: Faults) -> N
             source = parse(TravelSettings, {"metric": "matrix", "matrix": document[key]}).matrix
         except InputError:
             continue
-        if source is not None and (table := _table(source, key, sources, faults)):
-            read_places(table, faults, need_position=False, as_sites=key == "sites")
-            table.numbers("demand", faults, default=0)
+        if source is not None and (places := reading.places(source, key, "matrix", key == "sites")):
+            places.table.numbers("demand", reading.faults, default=0)
 
 
-def _check_coordinates(
-    travel: TravelSettings, zones: Places, sites: Places, faults: Faults
-) -> None:
-    if travel.metric in LINK_KEYS or not (zones.located and sites.located):
-        return
-    if zones.geographic != sites.geographic:
-        message = "One table has lat and lon, and the other x and y. Give both the same kind."
-        faults.add("sites", "mixed_coordinates", message)
-    elif travel.metric == ("euclidean" if zones.geographic else "great_circle"):
-        have, other = (
-            ("lat and lon", "great_circle") if zones.geographic else ("x and y", "euclidean")
+def _check_households(scenario: Scenario, zones: Table) -> None:
+    counts_people = "demand" in zones and matches(PEOPLE, zones.heading("demand"))
+    if scenario.dispensing and counts_people and "demand" not in zones.scales:
+        message = (
+            "This column counts people, and dispensing plans for vehicles, one a household. "
+            'Give the people per household, as in "divide": {"demand": 2.5}.'
         )
-        message = f"{quote(travel.metric)} does not work on {have}. Use {quote(other)}."
-        faults.add("travel.metric", "wrong_metric", message)
+        zones.warn("demand_is_people", message, column="demand")
 
 
-def _links(
-    travel: TravelSettings, nodes: dict[str, int], sources: Sources, faults: Faults
-) -> Links | None:
-    links = None
+def _links(scenario: Scenario, zones: Places, sites: Places, reading: _Reading) -> Links | None:
+    links, travel, faults = None, scenario.travel, reading.faults
+    known = Known(zones.table.all_ids, sites.table.all_ids)
     for metric, key in LINK_KEYS.items():
         source, field = getattr(travel, key), f"travel.{key}"
         if source is None and travel.metric == metric:
@@ -108,8 +132,11 @@ def _links(
         elif source is not None and travel.metric != metric:
             message = f"Only the metric {quote(metric)} reads this. Set that metric, or remove it."
             faults.add(field, "unused_key", message)
-        elif source is not None and (table := _table(source, field, sources, faults)):
-            links = (read_matrix if metric == "matrix" else read_edges)(table, nodes, faults)
+        elif source is not None and (table := reading.table(source, field, known)):
+            timed = scenario.model_name in TIMED_MODELS and travel.speed is None
+            read = linking.read_matrix if metric == "matrix" else linking.read_edges
+            measure = linking.measure_in(table, prefer_minutes=timed)
+            links = read(table, zones, sites, measure, scenario.distance_unit, faults)
     return links
 
 

@@ -48,7 +48,9 @@ def _polygon(case: Case) -> tuple[Beyond, dict[str, Any]]:
 
     assert case.scenario.target_area and case.scenario.target_area.polygon is not None
     geographic = case.zones.lon_lat is not None
-    shape = read_area(case.scenario.target_area.polygon, "target_area.polygon", case.sources)
+    shape = read_area(
+        case.scenario.target_area.polygon, "target_area.polygon", case.sources, geographic
+    )
     shapely.prepare(shape)
 
     def beyond(places: Places) -> Floats:

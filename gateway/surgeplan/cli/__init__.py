@@ -11,6 +11,7 @@ from surgeplan.cli import (
     evaluate,
     example,
     export,
+    read,
     serve,
     service,
     simulate,
@@ -31,6 +32,7 @@ app.command()(validate.validate)
 app.command()(evaluate.evaluate)
 app.command()(simulate.simulate)
 app.command()(sweep.sweep)
+app.command()(read.read)
 app.command()(export.export)
 app.command()(example.example)
 app.command()(serve.serve)

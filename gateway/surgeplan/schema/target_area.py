@@ -28,7 +28,9 @@ class Circle(Settings):
 def _form(value: Any) -> str | None:
     if isinstance(value, dict):
         return "<geojson>" if "type" in value else "<file>"
-    return {str: "<path>", TableFile: "<file>"}.get(type(value))
+    return (
+        "<path>" if isinstance(value, str) else "<file>" if isinstance(value, TableFile) else None
+    )
 
 
 PolygonSource = Annotated[

@@ -1,10 +1,12 @@
 """Where a scenario's files come from: the disk for a command, uploads for a server."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from surgeplan.faults import InputError, quote
+from surgeplan.tables.limits import MOST_BYTES, check_size
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,20 @@ class LocalFiles:
 
     def file(self, path: str, field: str) -> Content:
         try:
-            return Content(path, (self.folder / path).read_bytes())
+            with self._find(path).open("rb") as file:
+                check_size(path, os.fstat(file.fileno()).st_size)
+                data = file.read(MOST_BYTES + 1)  # A pipe does not tell its size.
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             message = f"{quote(str(self.folder / path))} cannot be read: {cause}. Check the path."
             raise InputError.at(field, "unreadable_file", message) from None
+        check_size(path, len(data))
+        return Content(path, data)
+
+    def _find(self, path: str) -> Path:
+        """A scenario written on Windows may have backslashes."""
+        exact = self.folder / path
+        return exact if exact.exists() else self.folder / path.replace("\\", "/")
 
     def dataset(self, dataset_id: str, field: str) -> Content:
         message = f"The dataset {quote(dataset_id)} is on a server. Add --server, or give a file."

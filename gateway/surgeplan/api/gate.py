@@ -76,10 +76,10 @@ class Gate:
             f"The body is over this server's limit of {megabytes:g} MB. Send less, or have its "
             f"operator raise {variable('max_body_megabytes')}.",
         )
-        if int(request.headers.get("content-length", 0)) > megabytes * 1e6:
+        if int(request.headers.get("content-length", 0)) > megabytes * 2**20:
             raise too_large
         async for chunk in request.stream():
-            if (size := size + len(chunk)) > megabytes * 1e6:
+            if (size := size + len(chunk)) > megabytes * 2**20:
                 raise too_large
             chunks.append(chunk)
         body = b"".join(chunks)

@@ -7,6 +7,7 @@ therefore carries a digest of its request, and steps with another digest are pas
 import base64
 import dataclasses
 import hashlib
+import logging
 import time
 from collections.abc import Callable
 from typing import Any, TypedDict
@@ -22,6 +23,8 @@ from surgeplan_common.contracts.common import Limits
 from surgeplan_common.rpc import codec, protos
 from surgeplan_common.rpc.client import Services
 from surgeplan_common.stopping import Cancellation
+
+log = logging.getLogger("surgeplan.jobs")
 
 LARGEST_KEPT_BYTES = 16 << 20
 
@@ -88,6 +91,7 @@ class DurableRun(Run):
 
     def _service_returns(self, name: ServiceName) -> bool:
         metrics.lost_calls.labels(name).inc()
+        log.warning("call lost", extra={"fields": {"service": name}})
         deadline = time.monotonic() + self._wait_seconds
         while not self._services.healthy(name):
             if not self._has_answer:  # Otherwise there may be a best plan to finish.

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import httpx
@@ -51,20 +52,19 @@ def trial(postgres: Postgres, job_count: int, kill_count: int) -> Outcome:
         }
         gateways = [servers.gateway(**settings) for _ in range(2)]
         by_name |= {"gateway 1": gateways[0], "gateway 2": gateways[1]}
-        for server in servers.all:
-            server.ready()
 
         started, sent, draw = time.monotonic(), [], random.Random(0)
         faults = [VICTIMS[turn % len(VICTIMS)] for turn in range(kill_count)]
         faults.insert(kill_count // 2, "database")
         for turn, name in enumerate(faults):
-            if name in by_name:
-                by_name[name].ready()
-            until(lambda: _count(url, "ended_at IS NULL") < 10)
-            share = scenarios[turn :: len(faults)]
+            # So that each fault strikes work in progress.
+            for server in servers.all:
+                server.ready()
+            until(lambda: _count(url, "state = 'queued'") < 4)
+            share, fresh = scenarios[turn :: len(faults)], f"started_at > {time.time()}"
             sent += [(s, clients.submit(_submit, gateways, s)) for s in share]
-            until(lambda: _count(url, "state = 'running'"), 0.01)
-            time.sleep(draw.uniform(0, 0.15))
+            until(partial(_count, url, fresh), 0.01)
+            time.sleep(draw.uniform(0, 0.1))
             if name == "database":
                 postgres.crash()
                 time.sleep(1)

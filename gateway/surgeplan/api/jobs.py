@@ -78,9 +78,8 @@ def job_routes(kind: JobKind) -> APIRouter:
         def read() -> bytes:
             job = Job(**find_job(caller, name, id))
             brief = job.model_dump_json().encode()
-            if job.state not in ENDED or not (
-                result := caller.runner.store.document(job.id, "result")
-            ):
+            has_run = job.started_at and job.ended_at
+            if not (result := has_run and caller.runner.store.document(job.id, "result")):
                 return brief
             # Spliced in as it is: parsing a large plan would hold up every other request.
             return b'%s,"%s":%s}' % (brief[:-1], kind.result_key.encode(), result)

@@ -53,22 +53,20 @@ class ServerSettings(BaseModel):
     def authenticates(self) -> bool:
         return bool(self.api_keys or self.oidc_issuer)
 
-    def check_size(self, *cases: Case) -> None:
+    def check_size(self, case: Case) -> None:
         """Raise InputError if a case asks more of this server than it allows."""
-        faults = Faults()
-        for case in cases:
-            seconds = case.scenario.search.time_limit_seconds
-            for field, asked, unit, setting in (
-                ("zones", len(case.zones), "zones", "max_zones"),
-                ("sites", len(case.sites), "sites", "max_sites"),
-                ("search.time_limit_seconds", seconds, "seconds", "max_time_limit_seconds"),
-            ):
-                if asked > (most := getattr(self, setting)):
-                    message = (
-                        f"{asked:,.10g} {unit} is over this server's limit of {most:,.10g}. "
-                        f"Ask for fewer, or have its operator raise {variable(setting)}."
-                    )
-                    faults.add(field, "over_limit", message)
+        faults, seconds = Faults(), case.scenario.search.time_limit_seconds
+        for field, asked, unit, setting in (
+            ("zones", len(case.zones), "zones", "max_zones"),
+            ("sites", len(case.sites), "sites", "max_sites"),
+            ("search.time_limit_seconds", seconds, "seconds", "max_time_limit_seconds"),
+        ):
+            if asked > (most := getattr(self, setting)):
+                message = (
+                    f"{asked:,.10g} {unit} is over this server's limit of {most:,.10g}. "
+                    f"Ask for fewer, or have its operator raise {variable(setting)}."
+                )
+                faults.add(field, "over_limit", message)
         faults.raise_if_any()
 
     @field_validator("api_keys", mode="before")

@@ -83,7 +83,8 @@ def routes(server):
     "header", ["", "Bearer", "Bearer wrong", "Bearer a.b.c", "Basic first-secret"]
 )
 def test_every_route_needs_a_key(server, header):
-    assert len(found := routes(server)) > 20
+    found = routes(server)
+    assert len(found) > 20
     for method, path in found:
         answer = server.http.request(method, path, content="{", headers={"Authorization": header})
         assert (answer.status_code, answer.headers["WWW-Authenticate"]) == (401, "Bearer"), path

@@ -112,7 +112,8 @@ def test_each_service_has_reflection_and_health(stack, name):
             )
 
         listed = [found.name for found in reflect(list_services="").list_services_response.service]
-        assert (own := [full for full in listed if full.startswith(f"surgeplan.{name}.v1.")])
+        own = [full for full in listed if full.startswith(f"surgeplan.{name}.v1.")]
+        assert own
         for full in own:
             assert reflect(
                 file_containing_symbol=full

@@ -151,7 +151,7 @@ def test_a_malformed_body_is_a_fault(server, route, body):
     assert problem(server.http.post(f"/v1/{route}", content=body, headers=JSON), 422)["errors"]
 
 
-@pytest.mark.parametrize("key", ["demand", "x", "speed", "max_sites", "time_limit_seconds"])
+@pytest.mark.parametrize("key", ["demand", "x", "speed", "window_hours", "time_limit_seconds"])
 @pytest.mark.parametrize("value", ["NaN", "-Infinity", "1e999", "true", "[{}]", "9" * 400])
 def test_what_is_no_number_is_a_fault(server, key, value):
     body = re.sub(f'"{key}": [0-9.]+', f'"{key}": {value}', json.dumps(town()), count=1)

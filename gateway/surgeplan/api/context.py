@@ -5,7 +5,6 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from surgeplan import operations
 from surgeplan.jobs.datasets import Datasets
 from surgeplan.jobs.runner import Runner
 from surgeplan.tables.sources import Content
@@ -28,12 +27,6 @@ class CallerContext:
 
     def add_dataset(self, content: Content) -> str:
         return self.sources.add(content)
-
-    def prepare(self, scenario: object) -> operations.Prepared:
-        """Read a scenario, and hold it to this server's limits."""
-        prepared = operations.prepare(scenario, self.sources)
-        self.runner.settings.check_size(prepared.case)
-        return prepared
 
 
 async def _context(request: Request) -> CallerContext:

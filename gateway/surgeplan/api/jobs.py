@@ -1,7 +1,6 @@
 """The routes of one kind of job."""
 
 import asyncio
-import json
 import time
 from collections.abc import AsyncIterator
 from typing import Annotated, Any
@@ -16,6 +15,7 @@ from surgeplan.api.threads import promptly
 from surgeplan.jobs.database import OUTAGES
 from surgeplan.jobs.kinds import ENDED, Job, JobKind, JobPage
 from surgeplan.jobs.store import Row
+from surgeplan.jobs.sweeping import request_of
 
 EVENT_SECONDS = 0.2
 SILENCE_SECONDS = 15  # Proxies close a stream that says nothing for long.
@@ -89,9 +89,8 @@ def job_routes(kind: JobKind) -> APIRouter:
     @router.get("/{id}/request", response_model=kind.request, operation_id=f"get_{name}_request")
     def get_request(id: JobId, caller: Caller) -> Response:
         """Return the body that the job was made from."""
-        request = caller.runner.store.document(find_job(caller, name, id)["id"], "request")
-        body = to_json(json.loads(request or "null"), inf_nan_mode="null")
-        return Response(body, media_type="application/json")
+        request = request_of(caller.runner.store, find_job(caller, name, id))
+        return Response(to_json(request, inf_nan_mode="null"), media_type="application/json")
 
     @router.post("/{id}/cancel", status_code=202, operation_id=f"cancel_{name}")
     async def cancel(id: JobId, caller: Caller) -> Job:

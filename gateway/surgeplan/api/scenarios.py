@@ -35,7 +35,7 @@ class Example(Record):
 @router.post("/validations", operation_id="validate")
 def validate(scenario: Annotated[Scenario, SkipValidation, Body()], caller: Caller) -> Validation:
     """Check a scenario, and solve nothing. Faults come as a 422."""
-    case = caller.prepare(scenario).case
+    case = caller.runner.intake.prepare(scenario, caller.sources).case
     return Validation(
         model=case.scenario.model_name,
         zone_count=len(case.zones),

@@ -104,16 +104,25 @@ class DurableRun(Run):
         return True
 
 
-def confirm_ownership() -> None:
-    """Leave the workflow, by DBOS's own exception, if another gateway has taken it over."""
-    ran: list[bool] = []
+def fresh_step(work: Callable[[], None]) -> None:
+    """Do `work` as a step, whatever was stored.
+
+    If another gateway has taken the job over, DBOS then ends this run of it.
+    """
+    outcomes: list[Exception | None] = []
 
     def record() -> Step:
-        ran.append(True)
+        try:
+            work()
+            outcomes.append(None)
+        except Exception as error:
+            outcomes.append(error)
         return Step(digest="", answer=None, elapsed_seconds=0.0)
 
-    while not ran:
+    while not outcomes:
         _next_step(record)
+    if outcomes[0]:
+        raise outcomes[0]
 
 
 def digest_of(call: Call[Any, Any], request: object) -> str:

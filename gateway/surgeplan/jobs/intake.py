@@ -4,17 +4,20 @@ import hashlib
 import json
 import logging
 import uuid
+from collections.abc import Mapping
 from typing import Any
 
 import sqlalchemy as sql
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 
+from surgeplan import operations
 from surgeplan.jobs.database import exclusive, jobs, storable
 from surgeplan.jobs.datasets import Datasets
 from surgeplan.jobs.errors import ConflictError, QueueFullError
 from surgeplan.jobs.kinds import JobKind
 from surgeplan.jobs.store import Row, add_document
 from surgeplan.settings import ServerSettings
+from surgeplan.sweeps.variants import changes_text
 from surgeplan_common.rpc import tracing
 
 log = logging.getLogger("surgeplan.jobs")
@@ -22,7 +25,6 @@ log = logging.getLogger("surgeplan.jobs")
 APPLICATION = "surgeplan"
 WORKFLOW = "run_job"
 WORK_QUEUE = "jobs"
-# A sweep only waits for its variants. In their queue, it would hold the place that they need.
 SWEEP_QUEUE = "sweeps"
 # The lower goes first, so that one sweep does not keep everyone else waiting.
 JOB_PRIORITY, VARIANT_PRIORITY = 1, 2
@@ -35,7 +37,14 @@ class Intake:
             system_database_engine=engine,
             serializer=DBOSPortableJSONSerializer(),
             application_name=APPLICATION,
+            lazy=True,
         )
+
+    def prepare(self, scenario: object, datasets: Datasets) -> operations.Prepared:
+        """Read a scenario, and hold it to this server's limits."""
+        prepared = operations.prepare(scenario, datasets)
+        self._settings.check_size(prepared.case)
+        return prepared
 
     def submit(self, kind: JobKind, request: Any, owner: str, key: str | None) -> Row:
         """Queue a job or, if its idempotency key was used before, return that job."""
@@ -46,15 +55,14 @@ class Intake:
             if earlier := self._admit(connection, identity):  # Before the cost of reading it.
                 return earlier
         datasets = Datasets(self._engine, owner)
-        work = kind.check(request, datasets)
-        self._settings.check_size(*work.cases)
+        work = kind.check(request, lambda document: self.prepare(document, datasets))
         job = identity | {
             "id": uuid.uuid4().hex,
             "kind": kind.name,
             "name": storable(work.scenario.name),
             "model": work.scenario.model_name,
         }
-        queue, text = WORK_QUEUE, _json(request)
+        queue, text = SWEEP_QUEUE if kind.only_waits else WORK_QUEUE, _json(request)
         with exclusive(self._engine) as connection:
             if earlier := self._admit(connection, identity):
                 return earlier
@@ -64,6 +72,24 @@ class Intake:
         fields = {"job_id": row["id"], "kind": kind.name, "caller": owner or None}
         log.info("job accepted", extra={"fields": fields})
         return row
+
+    def add_variants(self, sweep_id: str, changes_by_id: Mapping[str, Any]) -> None:
+        """Queue a solve for each variant, unless that was done or the sweep was stopped."""
+        with exclusive(self._engine) as connection:
+            wanted = jobs.select().filter_by(id=sweep_id, state="running", stop_requested=False)
+            sweep = connection.execute(wanted).first()
+            if not sweep or connection.execute(jobs.select().filter_by(sweep_id=sweep_id)).first():
+                return
+            shared = {
+                "kind": "solve",
+                "sweep_id": sweep_id,
+                "owner": sweep.owner,
+                "model": sweep.model,
+            }
+            for solve_id, changes in changes_by_id.items():
+                name = storable(f"{sweep.name}: {changes_text(changes)}")
+                job = shared | {"id": solve_id, "name": name}
+                self._add(connection, job, _json(changes), WORK_QUEUE, VARIANT_PRIORITY)
 
     def _admit(self, connection: sql.Connection, identity: Row) -> Row | None:
         """Return the job that already has this key. Raise if there is no room for a new one."""

@@ -1,6 +1,6 @@
 """The kinds of job, and what each takes and gives."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -8,7 +8,6 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field, SkipValidation
 
 from surgeplan import operations
-from surgeplan.case.case import Case
 from surgeplan.run import Run, RunProgress
 from surgeplan.schema.base import Record, Settings, optional
 from surgeplan.schema.parsing import parse
@@ -16,10 +15,9 @@ from surgeplan.schema.plan import GivenPlan, Plan
 from surgeplan.schema.problem import ProblemDocument
 from surgeplan.schema.scenario import Scenario, SearchSettings
 from surgeplan.schema.simulation import Simulation, SimulationOptions
-from surgeplan.schema.sweep import Sweep, SweepRequest
-from surgeplan.sweeps.solving import solve_in_turn, sweep_of
-from surgeplan.sweeps.variants import check_variants, list_variants
-from surgeplan.tables.sources import Sources
+from surgeplan.schema.sweep import Sweep, SweepRequest, SweepRow
+from surgeplan.sweeps.solving import sweep_of
+from surgeplan.sweeps.variants import Variant, check_variants, list_variants
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 ENDED = ("succeeded", "failed", "cancelled")
@@ -74,13 +72,22 @@ class SimulationRequest(Settings):
 
 
 @dataclass(frozen=True)
+class Host:
+    """What a gateway offers to the job that it runs."""
+
+    start_run: Callable[[SearchSettings], Run]
+    solve_variants: Callable[[Sequence[Variant], float], list[SweepRow]]  # Given the seconds each.
+
+
+@dataclass(frozen=True)
 class Work:
     """A checked request, ready to run."""
 
     scenario: Scenario
-    # It is given a way to start each Run that it needs.
-    perform: Callable[[Callable[[SearchSettings], Run]], BaseModel]
-    cases: Iterable[Case] = ()  # Each is held to the server's limits.
+    perform: Callable[[Host], BaseModel]
+
+
+Prepare = Callable[[Any], operations.Prepared]
 
 
 @dataclass(frozen=True)
@@ -89,37 +96,35 @@ class JobKind:
     request: type[BaseModel]
     job: type[Job]
     result_key: str
-    check: Callable[[Any, Sources], Work]  # Raises InputError.
+    check: Callable[[Any, Prepare], Work]  # Raises InputError.
+    only_waits: bool = False  # For other jobs, whose place in the queue it must not take.
 
 
-def _check_solve(document: Any, sources: Sources) -> Work:
-    prepared = operations.prepare(document, sources)
+def _check_solve(document: Any, prepare: Prepare) -> Work:
+    prepared = prepare(document)
     scenario = prepared.case.scenario
-    return Work(
-        scenario, lambda start: operations.solve(prepared, start(scenario.search)), [prepared.case]
-    )
+    return Work(scenario, lambda host: operations.solve(prepared, host.start_run(scenario.search)))
 
 
-def _check_simulation(document: Any, sources: Sources) -> Work:
+def _check_simulation(document: Any, prepare: Prepare) -> Work:
     request = parse(SimulationRequest, document)
-    prepared, plan = operations.prepare(request.scenario, sources), request.plan
+    prepared, plan = prepare(request.scenario), request.plan
     prepared.match(plan)
     scenario = prepared.case.scenario
-    return Work(
-        scenario,
-        lambda start: operations.simulate(prepared, plan, request.options, start(scenario.search)),
-        [prepared.case],
-    )
+
+    def simulate(host: Host) -> Simulation:
+        return operations.simulate(prepared, plan, request.options, host.start_run(scenario.search))
+
+    return Work(scenario, simulate)
 
 
-def _check_sweep(document: Any, sources: Sources) -> Work:
+def _check_sweep(document: Any, prepare: Prepare) -> Work:
     request = parse(SweepRequest, document)
     variants = list_variants(request)
-    scenario = check_variants(variants, sources)
+    scenario = check_variants(variants, prepare)
+    seconds = scenario.search.time_limit_seconds
     return Work(
-        scenario,
-        lambda start: sweep_of(request, scenario, solve_in_turn(variants, sources, start)),
-        (operations.prepare(variant.document, sources).case for variant in variants),
+        scenario, lambda host: sweep_of(request, scenario, host.solve_variants(variants, seconds))
     )
 
 
@@ -128,6 +133,6 @@ KINDS = {
     for kind in (
         JobKind("solve", Scenario, SolveJob, "plan", _check_solve),
         JobKind("simulation", SimulationRequest, SimulationJob, "simulation", _check_simulation),
-        JobKind("sweep", SweepRequest, SweepJob, "sweep", _check_sweep),
+        JobKind("sweep", SweepRequest, SweepJob, "sweep", _check_sweep, only_waits=True),
     )
 }

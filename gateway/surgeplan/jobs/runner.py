@@ -1,24 +1,25 @@
 """Runs jobs as DBOS workflows."""
 
-import json
 import logging
 import time
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import sqlalchemy as sql
 from dbos import DBOS, DBOSPortableJSONSerializer
 from pydantic import BaseModel
 
-from surgeplan import metrics
+from surgeplan import metrics, operations
 from surgeplan.faults import InputError
-from surgeplan.jobs.checkpoints import DurableRun, confirm_ownership
+from surgeplan.jobs.checkpoints import DurableRun, fresh_step
 from surgeplan.jobs.database import Result, patiently
 from surgeplan.jobs.datasets import Datasets
 from surgeplan.jobs.intake import APPLICATION, SWEEP_QUEUE, WORK_QUEUE, WORKFLOW, Intake
-from surgeplan.jobs.kinds import KINDS
+from surgeplan.jobs.kinds import KINDS, Host
 from surgeplan.jobs.store import Row, Store
+from surgeplan.jobs.sweeping import Sweeping, request_of
 from surgeplan.jobs.upkeep import Upkeep, repeating
 from surgeplan.run import RunProgress
 from surgeplan.schema.problem import problem_of
@@ -60,8 +61,8 @@ class Runner:
         self._closed = False
         gateway_id = uuid.uuid4().hex
         self._upkeep = Upkeep(self.store, gateway_id, settings)
-        self._launch(engine, gateway_id)
         self.intake = Intake(engine, settings)
+        self._launch(engine, gateway_id)
         self._upkeep.start()
         self._stop_relay = repeating(self._relay, RELAY_SECONDS)
 
@@ -157,7 +158,7 @@ class Runner:
                 log.error("job failed: %s", error, exc_info=not isinstance(error, ServiceError))
         if self._closed:
             return
-        confirm_ownership()
+        fresh_step(lambda: None)  # Only the job's present owner gets past this.
         progress = execution.progress and execution.progress.model_dump(mode="json")
         if self._patiently(
             lambda: self.store.end(job["id"], state, result, error=problem, progress=progress)
@@ -174,16 +175,19 @@ class Runner:
                 f"The gateway stopped {MOST_STARTS} times while running this job. It may lack "
                 "memory: give it more, or make the problem smaller.",
             )
-        if (request := self._patiently(lambda: self.store.document(job["id"], "request"))) is None:
+        if (request := self._patiently(lambda: request_of(self.store, job))) is None:
             raise CancelledError  # It was removed.
-        datasets = Datasets(self.store.engine, job["owner"])
-        work = self._patiently(lambda: KINDS[job["kind"]].check(json.loads(request), datasets))
-        wait_seconds = self.settings.service_wait_seconds
-        return work.perform(
-            lambda settings: DurableRun(
-                self.services, settings, execution.stop, execution.show, wait_seconds
-            )
+        prepare = partial(operations.prepare, sources=Datasets(self.store.engine, job["owner"]))
+        work = self._patiently(lambda: KINDS[job["kind"]].check(request, prepare))
+        start_run = partial(
+            DurableRun,
+            self.services,
+            stop=execution.stop,
+            on_progress=execution.show,
+            wait_seconds=self.settings.service_wait_seconds,
         )
+        sweeping = Sweeping(job, self.store, self.intake, execution.show, lambda: self._closed)
+        return work.perform(Host(start_run, sweeping.rows))
 
     def _patiently(self, work: Callable[[], Result]) -> Result:
         return patiently(work, give_up=lambda: self._closed)

@@ -71,6 +71,8 @@ class Store:
             ended = connection.execute(change).rowcount > 0
             if ended and result is not None:
                 add_document(connection, job_id, "result", result)
+        if state == "failed":
+            self.cancel(job_id)  # Any variants that it leaves behind.
         return ended
 
     def cancel(self, job_id: str) -> None:

@@ -70,7 +70,7 @@ def run_sweep(
 ) -> Sweep:
     """Check and solve a whole sweep in this process."""
     variants = list_variants(request)
-    scenario = check_variants(variants, sources)
+    scenario = check_variants(variants, lambda document: operations.prepare(document, sources))
     numbers = iter(range(1, len(variants) + 1))
 
     def start(settings: SearchSettings) -> Run:

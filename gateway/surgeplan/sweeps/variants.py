@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,6 @@ from surgeplan.faults import Fault, Faults, InputError, quote
 from surgeplan.schema.parsing import with_changes
 from surgeplan.schema.scenario import Scenario
 from surgeplan.schema.sweep import MOST_VARIANTS, SweepRequest, Variation
-from surgeplan.tables.sources import Sources
 
 
 @dataclass(frozen=True)
@@ -30,14 +29,16 @@ def list_variants(request: SweepRequest) -> list[Variant]:
     return [Variant(changes, with_changes(request.scenario, changes)) for changes in combinations]
 
 
-def check_variants(variants: Sequence[Variant], sources: Sources) -> Scenario:
+def check_variants(
+    variants: Sequence[Variant], prepare: Callable[[Any], operations.Prepared]
+) -> Scenario:
     """Return the first variant's scenario, or raise InputError with the faults of them all."""
     first: Scenario | None = None
     found: dict[str, Fault] = {}
     culprits: dict[str, list[Variant]] = defaultdict(list)
     for variant in variants:
         try:
-            scenario = operations.prepare(variant.document, sources).case.scenario
+            scenario = prepare(variant.document).case.scenario
             first = first or scenario
         except InputError as error:
             for fault in error.faults:

@@ -86,9 +86,19 @@ class Server:
     def finished(self, route: str) -> Any:
         return until(lambda: job if "ended_at" in (job := self.job(route)) else None)
 
+    def reaches(self, route: str, condition: Callable[[dict[str, Any]], bool]) -> None:
+        """Wait until the job's progress meets a condition."""
+
+        def reached() -> bool:
+            if "ended_at" in (job := self.job(route)):
+                raise RuntimeError(f"the job ended too soon: {job}")
+            return condition(job.get("progress", {}))
+
+        until(reached)
+
     def searching(self, route: str) -> None:
         """Wait until the job has a plan to keep."""
-        until(lambda: "objective" in self.job(route).get("progress", {}))
+        self.reaches(route, lambda progress: "objective" in progress)
 
 
 class Servers:

@@ -12,7 +12,7 @@ from benchmarks.rig.towns import endless, is_valid, town
 
 def waits_for_simulation(gateway, route):
     stage = "Waiting for the simulation service"
-    until(lambda: stage in gateway.job(route).get("progress", {}).get("stage", ""))
+    gateway.reaches(route, lambda progress: stage in progress.get("stage", ""))
 
 
 def metric(gateway, name):

@@ -5,6 +5,7 @@ For each of a service's proto files, `surgeplan_<service>.adapters.<file>` lists
 
 import importlib
 import logging
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -34,6 +35,8 @@ SERVER_OPTIONS = [
 # A caller looks a name up again only when it reconnects, which is how it finds new replicas.
 # Calls in progress finish on the old connection.
 RECONNECT_OPTIONS = [("grpc.max_connection_age_ms", 60_000)]
+# Two threads that enter Numba's circular imports at once leave it broken for good.
+_importing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,8 @@ class _Router(grpc.GenericRpcHandler):
         }
 
     def handlers(self, file: str) -> dict[str, Handler]:
-        adapter = importlib.import_module(f"surgeplan_{self._service}.adapters.{file}")
+        with _importing:
+            adapter = importlib.import_module(f"surgeplan_{self._service}.adapters.{file}")
         return {handler.call.method: handler for handler in adapter.HANDLERS}
 
     def service(self, details: grpc.HandlerCallDetails) -> "grpc.RpcMethodHandler[Any, Any] | None":

@@ -1,9 +1,8 @@
 """Mixed-integer programs with continuous variables, which CP-SAT cannot take.
 
-They run on SCIP, through MathOpt, because HiGHS cannot be interrupted there.
+They run on SCIP through pywraplp. MathOpt can interrupt neither HiGHS nor, in OR-Tools 9.15, SCIP.
 """
 
-import datetime
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,59 +51,55 @@ class Program:
         self, budget: Budget, hint: tuple[Counts, ArrayLike] | None = None, gap: float = 1e-8
     ) -> Answer:
         """`hint` gives some variables' values in a known solution."""
-        from ortools.math_opt import model_pb2  # Slow to import, and most solves do without.
-        from ortools.math_opt.python import mathopt
-        from ortools.util.python.solve_interrupter import SolveInterrupter
-        from scipy.sparse import coo_array
+        from ortools.linear_solver import pywraplp  # Most coverage solves do without.
 
         if budget.spent():
             return Answer(None, -np.inf)
-        row, column, weight = (np.concatenate(part) for part in zip(*self._terms, strict=True))
-        count, proto = len(self._cost), model_pb2.ModelProto()
-        matrix = coo_array((weight.astype(float), (row, column)), (len(self._low), count))
-        matrix = matrix.tocsr().tocoo()  # Sorted, with repeats summed.
-        for field, values in (
-            (proto.variables.ids, np.arange(count)),
-            (proto.variables.lower_bounds, np.zeros(count)),
-            (proto.variables.upper_bounds, self._most),
-            (proto.variables.integers, self._whole),
-            (proto.objective.linear_coefficients.ids, np.arange(count)),
-            (proto.objective.linear_coefficients.values, self._cost),
-            (proto.linear_constraints.ids, np.arange(len(self._low))),
-            (proto.linear_constraints.lower_bounds, self._low),
-            (proto.linear_constraints.upper_bounds, self._high),
-            (proto.linear_constraint_matrix.row_ids, matrix.row),
-            (proto.linear_constraint_matrix.column_ids, matrix.col),
-            (proto.linear_constraint_matrix.coefficients, matrix.data),
-        ):
-            field.extend(values.tolist())
-        model, most = mathopt.Model.from_model_proto(proto), budget.limits.max_iterations
-        settings = mathopt.SolveParameters(
-            time_limit=datetime.timedelta(seconds=budget.remaining_seconds),
-            node_limit=most and most * NODES_PER_ITERATION,
-            relative_gap_tolerance=gap,
-            random_seed=budget.limits.seed % 2**30,
-        )
-        settings.gscip.real_params["numerics/feastol"] = 1e-8
-        settings.gscip.bool_params["misc/catchctrlc"] = False
-        guidance, interrupter = mathopt.ModelSolveParameters(), SolveInterrupter()
+        solver = pywraplp.Solver.CreateSolver("SCIP")
+        if problem := solver.LoadModelFromProto(self._as_proto()):
+            raise ValueError(f"SCIP refused the model: {problem}")
+        variables, most = solver.variables(), budget.limits.max_iterations
         if hint is not None:
-            known = zip(hint[0].ravel().tolist(), np.ravel(hint[1]).tolist(), strict=True)
-            guess = {model.get_variable(number): float(value) for number, value in known}
-            guidance.solution_hints.append(mathopt.SolutionHint(guess))
-        with budget.cancellation.calling(interrupter.interrupt):
-            result = mathopt.solve(
-                model,
-                mathopt.SolverType.GSCIP,
-                params=settings,
-                model_params=guidance,
-                interrupter=interrupter,
+            hinted = [variables[number] for number in hint[0].ravel().tolist()]
+            solver.SetHint(hinted, np.ravel(hint[1]).astype(float).tolist())
+        settings = {
+            "limits/totalnodes": -1 if most is None else most * NODES_PER_ITERATION,
+            "limits/gap": gap,
+            "numerics/feastol": 1e-8,
+            "misc/catchctrlc": "FALSE",
+            "randomization/randomseedshift": budget.limits.seed % 2**30,
+        }
+        solver.SetSolverSpecificParametersAsString(
+            "".join(f"{name} = {value}\n" for name, value in settings.items())
+        )
+        solver.SetTimeLimit(max(1, round(1000 * budget.remaining_seconds)))
+        with budget.cancellation.calling(solver.InterruptSolve):
+            status = solver.NOT_SOLVED if budget.spent() else solver.Solve()
+        if status not in (solver.OPTIMAL, solver.FEASIBLE):
+            return Answer(None, np.inf if status == solver.INFEASIBLE else -np.inf)
+        values = np.array([variable.solution_value() for variable in variables])
+        return Answer(values, solver.Objective().BestBound())
+
+    def _as_proto(self) -> object:
+        from ortools.linear_solver.linear_solver_pb2 import MPModelProto
+        from scipy.sparse import csr_array
+
+        row, column, weight = (np.concatenate(part) for part in zip(*self._terms, strict=True))
+        matrix = csr_array((weight.astype(float), (row, column)), (len(self._low), len(self._cost)))
+        columns, weights, starts = (
+            a.tolist() for a in (matrix.indices, matrix.data, matrix.indptr)
+        )
+        proto = MPModelProto()
+        for cost, most, whole in zip(self._cost, self._most, self._whole.tolist(), strict=True):
+            proto.variable.add(
+                lower_bound=0, upper_bound=most, objective_coefficient=cost, is_integer=whole
             )
-        if result.termination.reason in (
-            mathopt.TerminationReason.INFEASIBLE,
-            mathopt.TerminationReason.INFEASIBLE_OR_UNBOUNDED,  # No caller's is unbounded.
-        ):
-            return Answer(None, np.inf)
-        found = result.has_primal_feasible_solution()
-        solution = np.array(result.variable_values(list(model.variables()))) if found else None
-        return Answer(solution, result.termination.objective_bounds.dual_bound)
+        for at, (low, high) in enumerate(zip(self._low, self._high, strict=True)):
+            span = slice(starts[at], starts[at + 1])
+            proto.constraint.add(
+                lower_bound=low,
+                upper_bound=high,
+                var_index=columns[span],
+                coefficient=weights[span],
+            )
+        return proto

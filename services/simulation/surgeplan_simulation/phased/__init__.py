@@ -1,0 +1,1 @@
+"""Epidemics, and phased schedules under random demand."""

@@ -34,6 +34,7 @@ class Case:
     sources: Sources  # For any table of a model's own.
     warnings: list[Notice] = field(default_factory=list)
     area_outline: dict[str, Any] | None = None  # The target area's polygon, as GeoJSON.
+    surveyed: set[str] = field(default_factory=set)  # Checks already made with a service's help.
 
     @cached_property
     def zone_points(self) -> Points:
@@ -45,7 +46,8 @@ class Case:
 
     def _points(self, places: Places) -> Points:
         nodes = np.array([self.nodes[place] for place in places.ids], np.int32)
-        return Points(places.position, nodes)
+        degrees = places.lon_lat if self.travel.roads else None
+        return Points(places.position if degrees is None else degrees, nodes)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -65,4 +67,7 @@ class Case:
         if links := self.travel.links:
             for array in (links.tail, links.head, links.length):
                 digest.update(array.tobytes())
+        if roads := self.travel.roads:
+            digest.update(roads.extract.data)
+            digest.update(b"" if roads.closed_area is None else roads.closed_area.data)
         return digest.hexdigest()

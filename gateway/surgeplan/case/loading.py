@@ -9,6 +9,7 @@ from surgeplan.case.globe import UNIT_METRES
 from surgeplan.case.oddities import check_headings, check_points, check_together
 from surgeplan.case.places import Places, read_places
 from surgeplan.case.plan_ids import with_restored_ids
+from surgeplan.case.roads import with_roads
 from surgeplan.case.target_area import within_target_area
 from surgeplan.faults import Faults, InputError, quote
 from surgeplan.schema.base import Notice
@@ -91,7 +92,7 @@ def load_case(document: object, sources: Sources, faults: Faults) -> Case | None
         links,
     )
     case = Case(scenario, zones, sites, how, nodes, None, sources, reading.warnings)
-    case = within_target_area(case, faults)
+    case = within_target_area(with_roads(case, faults), faults)
     if links is not None:
         linking.warn_of_isolated(case.zones, sites, nodes, links, travel.metric == "matrix")
     return replace(case, start_from=start_from and with_restored_ids(case, start_from))

@@ -4,6 +4,7 @@ import numpy as np
 
 from surgeplan.case.case import Case
 from surgeplan.faults import Faults
+from surgeplan.models.snapping import survey_roads
 from surgeplan.run import Run
 from surgeplan_common.arrays import Floats, Indices
 from surgeplan_common.contracts.common import Neighbours
@@ -22,6 +23,7 @@ def find_nearest(
     outbound: bool = False,
 ) -> Neighbours:
     """List the nearest of `sites` for each of `zones` (default: all), numbered by their places."""
+    survey_roads(case, run)
     origins = case.zone_points if zones is None else case.zone_points.take(zones)
     request = FindNearestRequest(
         case.travel, origins, case.site_points.take(sites), measure, count, max_cost, outbound
@@ -31,6 +33,7 @@ def find_nearest(
 
 def zone_to_zone(case: Case, run: Run, measure: Measure) -> Floats:
     """Return the trips from each row's zone to each column's; infinity where there is none."""
+    survey_roads(case, run)
     request = FindNearestRequest(case.travel, case.zone_points, case.zone_points, measure)
     cost = run.call(FIND_NEAREST, request).neighbours.dense()
     np.fill_diagonal(cost, np.nan_to_num(cost.diagonal(), posinf=0))  # A matrix may omit these.

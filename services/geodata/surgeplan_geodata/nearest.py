@@ -12,7 +12,6 @@ from surgeplan_common.contracts.travel import (
     FindNearestResponse,
     Measure,
     Metric,
-    Points,
 )
 from surgeplan_common.parallel import parallel_map
 from surgeplan_common.stopping import Cancellation
@@ -26,7 +25,7 @@ RADIUS_TOLERANCE = 1e-9  # A site exactly on the radius is within it, whatever t
 
 def find_nearest(request: FindNearestRequest, cancellation: Cancellation) -> FindNearestResponse:
     travel, targets, links = request.travel, request.targets, request.travel.links
-    given = links.measure if links else Measure.DISTANCE
+    given = links.measure if links else request.measure if travel.roads else Measure.DISTANCE
 
     def finish(lists: Neighbours) -> Neighbours:
         cost = convert(travel, lists.cost, given, request.measure)
@@ -34,12 +33,12 @@ def find_nearest(request: FindNearestRequest, cancellation: Cancellation) -> Fin
 
     if links and travel.metric == Metric.MATRIX:
         return FindNearestResponse(finish(matrix_lists(links, request.origins.node, targets.node)))
-    costs_from, width = _block_costs(request)
+    costs_from, width = _block_costs(request, cancellation)
     rows = max(1, BLOCK_PAIRS // max(width, 1))
 
     def block(start: int) -> Neighbours:
         cancellation.check()
-        cost = costs_from(request.origins.take(slice(start, start + rows)))
+        cost = costs_from(slice(start, start + rows))
         # One more than asked for, which shows whether the list is cut short.
         return finish(_smallest(cost, request.count and request.count + 1))
 
@@ -47,14 +46,23 @@ def find_nearest(request: FindNearestRequest, cancellation: Cancellation) -> Fin
     return FindNearestResponse(_join(blocks))
 
 
-def _block_costs(request: FindNearestRequest) -> tuple[Callable[[Points], Floats], int]:
-    """Return a function from origins to their costs, and the numbers that it holds per origin."""
-    travel, targets = request.travel, request.targets
+def _block_costs(
+    request: FindNearestRequest, cancellation: Cancellation
+) -> tuple[Callable[[slice], Floats], int]:
+    """Return a function from origins' rows to their costs, and the numbers held per origin."""
+    travel, origins, targets = request.travel, request.origins, request.targets
     if travel.links:
         paths = network_paths(travel.links, targets.node)
-        return lambda origins: paths(origins.node), travel.links.node_count
-    width = len(targets.node)
-    return lambda origins: coordinate_distances(travel, origins.position, targets.position), width
+        return lambda rows: paths(origins.node[rows]), travel.links.node_count
+    if travel.roads:
+        from surgeplan_geodata.roads.paths import road_costs  # Only roads need Numba.
+
+        # Each origin may cost a search of the whole network, so the blocks are kept short.
+        return road_costs(request, cancellation), max(len(targets.node), BLOCK_PAIRS // 256)
+    return (
+        lambda rows: coordinate_distances(travel, origins.position[rows], targets.position),
+        len(targets.node),
+    )
 
 
 def _smallest(cost: Floats, count: int | None) -> Neighbours:

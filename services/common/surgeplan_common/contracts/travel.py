@@ -1,11 +1,32 @@
 """Mirrors `geodata/v1/travel.proto`, where the fields are described."""
 
+import re
 from dataclasses import dataclass
 from enum import StrEnum, auto
+
+import numpy as np
+from numpy.typing import NDArray
 
 from surgeplan_common.arrays import Floats, Indices
 from surgeplan_common.contracts.call import Call
 from surgeplan_common.contracts.common import Neighbours
+
+Bytes = NDArray[np.uint8]
+
+# The classes of road that a car may use, with their speeds where no limit is mapped.
+ROAD_SPEEDS_KMH: dict[str, float] = {
+    "motorway": 100, "motorway_link": 60, "trunk": 80, "trunk_link": 50,
+    "primary": 60, "primary_link": 40, "secondary": 50, "secondary_link": 40,
+    "tertiary": 40, "tertiary_link": 30, "unclassified": 30, "residential": 30,
+    "road": 30, "living_street": 10, "service": 15, "track": 15,
+}  # fmt: skip
+
+
+def extract_format(data: bytes) -> str | None:
+    """Return "pbf" or "osm" if the bytes begin as an OpenStreetMap extract does."""
+    if b"OSMHeader" in data[:32]:
+        return "pbf"
+    return "osm" if re.search(rb"<osm[\s>/]", data[:4096]) else None
 
 
 class Metric(StrEnum):
@@ -46,6 +67,16 @@ class Links:
 
 
 @dataclass(frozen=True)
+class Roads:
+    extract: Bytes
+    class_speeds_kmh: Floats
+    speed_factor: float = 1.0
+    closed_way_ids: tuple[int, ...] = ()
+    closed_names: tuple[str, ...] = ()
+    closed_area: Bytes | None = None
+
+
+@dataclass(frozen=True)
 class Travel:
     metric: Metric
     geographic: bool
@@ -53,6 +84,7 @@ class Travel:
     speed: float | None = None
     speed_law: SpeedLaw = SpeedLaw.CONSTANT
     links: Links | None = None
+    roads: Roads | None = None
 
 
 @dataclass(frozen=True)
@@ -71,4 +103,17 @@ class FindNearestResponse:
     neighbours: Neighbours
 
 
+@dataclass(frozen=True)
+class SurveyRoadsRequest:
+    roads: Roads
+    position: Floats
+
+
+@dataclass(frozen=True)
+class SurveyRoadsResponse:
+    gap_metres: Floats
+    segments_in_closed_area: int
+
+
 FIND_NEAREST = Call("geodata", "travel", "FindNearest", FindNearestRequest, FindNearestResponse)
+SURVEY_ROADS = Call("geodata", "travel", "SurveyRoads", SurveyRoadsRequest, SurveyRoadsResponse)

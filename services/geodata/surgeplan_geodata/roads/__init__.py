@@ -1,0 +1,1 @@
+"""The fastest legal drive on an OpenStreetMap extract."""

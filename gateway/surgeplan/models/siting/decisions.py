@@ -43,7 +43,7 @@ def decide(
 
     place_of = np.full(len(case.sites), -1, np.int32)
     place_of[sites] = np.arange(len(sites))
-    moved = np.flatnonzero(chosen & (place_of[wanted] != place)).astype(np.int32)
+    moved = np.flatnonzero(chosen & (place_of[wanted.clip(0)] != place)).astype(np.int32)
     place[moved], trip[moved] = place_of[wanted[moved]], np.inf
     moved = moved[place[moved] >= 0]
     trip[moved] = trip_costs(case, run, problem.measure, sites, moved, place[moved])

@@ -1,4 +1,4 @@
-"""Write the OpenAPI document and the scenario's JSON Schema into schemas/."""
+"""Write the OpenAPI document and the scenario's JSON Schema and the plain types into schemas/."""
 
 import argparse
 import json
@@ -8,6 +8,8 @@ from typing import Any
 
 from surgeplan.api.app import create_app
 from surgeplan.api.openapi import REFERENCE, reached
+
+Json = dict[str, Any]
 
 FOLDER = Path(__file__).resolve().parents[1] / "schemas"
 
@@ -24,7 +26,55 @@ def documents() -> dict[Path, str]:
     return {
         FOLDER / "openapi.json": _text(openapi),
         FOLDER / "scenario.schema.json": _text(scenario).replace(REFERENCE, "#/$defs/"),
+        FOLDER / "plain-types.json": _text(plain_types(openapi)),
     }
+
+
+def plain_types(openapi: Json) -> Json:
+    """Reduce the document to what Go and Java can say plainly: types only, and no unions."""
+    schemas = openapi["components"]["schemas"]
+    return {
+        "openapi": "3.0.3",
+        "info": openapi["info"],
+        "paths": {},
+        "components": {
+            "schemas": {
+                name: _plain(schema, is_input=schema.get("additionalProperties") is False)
+                for name, schema in schemas.items()
+                if not name.startswith("Body_")  # A form, not JSON.
+            }
+        },
+    }
+
+
+def _plain(schema: Json, *, is_input: bool, optional: bool = False) -> Json:
+    """Defaults are only described, so that a client sends none and the server's apply."""
+    forms = [form for form in schema.get("anyOf", [schema]) if form.get("type") != "null"]
+    form = forms[0] if len(forms) == 1 else {}
+    if "$ref" in form:
+        return {"$ref": form["$ref"]}
+    plain = {key: form[key] for key in ("type", "format", "required") if key in form}
+    words = [schema.get("description", "")]
+    if len(forms) < len(schema.get("anyOf", ())) and form and not optional:
+        plain["nullable"] = True
+    if "enum" in form and is_input and all(str(value).isidentifier() for value in form["enum"]):
+        plain["enum"] = form["enum"]
+    elif "enum" in form:  # As text, a newer server's values pass through unchanged.
+        words.append(f"Known values: {' '.join(map(json.dumps, form['enum']))}.")
+    if is_input and isinstance(schema.get("default"), str | int | float):
+        words.append(f"Default: {json.dumps(schema['default'])}.")
+    if form.get("type") == "array":
+        plain["items"] = _plain(form.get("items", {}), is_input=is_input)
+    elif "properties" in form:
+        plain["properties"] = {
+            key: _plain(field, is_input=is_input, optional=key not in form.get("required", ()))
+            for key, field in form["properties"].items()
+        }
+    elif form.get("type") == "object":
+        values = form.get("additionalProperties")
+        values = values if isinstance(values, dict) else {}
+        plain["additionalProperties"] = _plain(values, is_input=is_input)
+    return plain | ({"description": " ".join(words).strip()} if any(words) else {})
 
 
 def _text(document: Any) -> str:

@@ -7,3 +7,5 @@ compatibility:
 output-options:
   name-normalizer: ToCamelCaseWithInitialisms
   prefer-skip-optional-pointer-on-container-types: true
+  skip-prune: true
+  skip-enum-validate: true

@@ -4,43 +4,8 @@
 package surgeplan
 
 import (
-	"bytes"
-	"encoding/json"
 	"time"
-
-	"github.com/oapi-codegen/runtime"
-	openapi_types "github.com/oapi-codegen/runtime/types"
 )
-
-// Defines values for ArrivalSettingsProfile0.
-const (
-	ArrivalSettingsProfile0Daytime    ArrivalSettingsProfile0 = "daytime"
-	ArrivalSettingsProfile0EarlyRush  ArrivalSettingsProfile0 = "early_rush"
-	ArrivalSettingsProfile0LateRush   ArrivalSettingsProfile0 = "late_rush"
-	ArrivalSettingsProfile0SinglePeak ArrivalSettingsProfile0 = "single_peak"
-	ArrivalSettingsProfile0Steady     ArrivalSettingsProfile0 = "steady"
-	ArrivalSettingsProfile0TwoPeaks   ArrivalSettingsProfile0 = "two_peaks"
-)
-
-// Valid indicates whether the value is a known member of the ArrivalSettingsProfile0 enum.
-func (e ArrivalSettingsProfile0) Valid() bool {
-	switch e {
-	case ArrivalSettingsProfile0Daytime:
-		return true
-	case ArrivalSettingsProfile0EarlyRush:
-		return true
-	case ArrivalSettingsProfile0LateRush:
-		return true
-	case ArrivalSettingsProfile0SinglePeak:
-		return true
-	case ArrivalSettingsProfile0Steady:
-		return true
-	case ArrivalSettingsProfile0TwoPeaks:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for AvailabilitySettingsMethod.
 const (
@@ -52,43 +17,11 @@ const (
 	AvailabilitySettingsMethodVerified        AvailabilitySettingsMethod = "verified"
 )
 
-// Valid indicates whether the value is a known member of the AvailabilitySettingsMethod enum.
-func (e AvailabilitySettingsMethod) Valid() bool {
-	switch e {
-	case AvailabilitySettingsMethodBallLin:
-		return true
-	case AvailabilitySettingsMethodBkk1:
-		return true
-	case AvailabilitySettingsMethodBkk2:
-		return true
-	case AvailabilitySettingsMethodMarianovRevelle:
-		return true
-	case AvailabilitySettingsMethodRevelleHogan:
-		return true
-	case AvailabilitySettingsMethodVerified:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for AvailabilitySimulationServiceDistribution.
 const (
 	AvailabilitySimulationServiceDistributionExponential AvailabilitySimulationServiceDistribution = "exponential"
 	AvailabilitySimulationServiceDistributionLognormal   AvailabilitySimulationServiceDistribution = "lognormal"
 )
-
-// Valid indicates whether the value is a known member of the AvailabilitySimulationServiceDistribution enum.
-func (e AvailabilitySimulationServiceDistribution) Valid() bool {
-	switch e {
-	case AvailabilitySimulationServiceDistributionExponential:
-		return true
-	case AvailabilitySimulationServiceDistributionLognormal:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for CoverageSettingsSpareSupply.
 const (
@@ -96,17 +29,11 @@ const (
 	CoverageSettingsSpareSupplyPlace CoverageSettingsSpareSupply = "place"
 )
 
-// Valid indicates whether the value is a known member of the CoverageSettingsSpareSupply enum.
-func (e CoverageSettingsSpareSupply) Valid() bool {
-	switch e {
-	case CoverageSettingsSpareSupplyHold:
-		return true
-	case CoverageSettingsSpareSupplyPlace:
-		return true
-	default:
-		return false
-	}
-}
+// Defines values for DecayShape.
+const (
+	DecayShapeExponential DecayShape = "exponential"
+	DecayShapeLinear      DecayShape = "linear"
+)
 
 // Defines values for DispensingSettingsAssignment.
 const (
@@ -114,35 +41,11 @@ const (
 	DispensingSettingsAssignmentNearest DispensingSettingsAssignment = "nearest"
 )
 
-// Valid indicates whether the value is a known member of the DispensingSettingsAssignment enum.
-func (e DispensingSettingsAssignment) Valid() bool {
-	switch e {
-	case DispensingSettingsAssignmentAny:
-		return true
-	case DispensingSettingsAssignmentNearest:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for DispensingSettingsQueue.
 const (
 	DispensingSettingsQueueEvenSplit     DispensingSettingsQueue = "even_split"
 	DispensingSettingsQueueShortestQueue DispensingSettingsQueue = "shortest_queue"
 )
-
-// Valid indicates whether the value is a known member of the DispensingSettingsQueue enum.
-func (e DispensingSettingsQueue) Valid() bool {
-	switch e {
-	case DispensingSettingsQueueEvenSplit:
-		return true
-	case DispensingSettingsQueueShortestQueue:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for DispensingSettingsRelax.
 const (
@@ -151,76 +54,17 @@ const (
 	DispensingSettingsRelaxWindowHours  DispensingSettingsRelax = "window_hours"
 )
 
-// Valid indicates whether the value is a known member of the DispensingSettingsRelax enum.
-func (e DispensingSettingsRelax) Valid() bool {
-	switch e {
-	case DispensingSettingsRelaxAssignment:
-		return true
-	case DispensingSettingsRelaxTotalServers:
-		return true
-	case DispensingSettingsRelaxWindowHours:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for EpidemicSettingsDemandFollows.
 const (
 	EpidemicSettingsDemandFollowsInfected    EpidemicSettingsDemandFollows = "infected"
 	EpidemicSettingsDemandFollowsSusceptible EpidemicSettingsDemandFollows = "susceptible"
 )
 
-// Valid indicates whether the value is a known member of the EpidemicSettingsDemandFollows enum.
-func (e EpidemicSettingsDemandFollows) Valid() bool {
-	switch e {
-	case EpidemicSettingsDemandFollowsInfected:
-		return true
-	case EpidemicSettingsDemandFollowsSusceptible:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for EpidemicSettingsDynamics.
 const (
 	EpidemicSettingsDynamicsInfectionFree EpidemicSettingsDynamics = "infection_free"
 	EpidemicSettingsDynamicsSir           EpidemicSettingsDynamics = "sir"
 )
-
-// Valid indicates whether the value is a known member of the EpidemicSettingsDynamics enum.
-func (e EpidemicSettingsDynamics) Valid() bool {
-	switch e {
-	case EpidemicSettingsDynamicsInfectionFree:
-		return true
-	case EpidemicSettingsDynamicsSir:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for EvaluationRequestScenarioDistanceUnit.
-const (
-	EvaluationRequestScenarioDistanceUnitKm EvaluationRequestScenarioDistanceUnit = "km"
-	EvaluationRequestScenarioDistanceUnitM  EvaluationRequestScenarioDistanceUnit = "m"
-	EvaluationRequestScenarioDistanceUnitMi EvaluationRequestScenarioDistanceUnit = "mi"
-)
-
-// Valid indicates whether the value is a known member of the EvaluationRequestScenarioDistanceUnit enum.
-func (e EvaluationRequestScenarioDistanceUnit) Valid() bool {
-	switch e {
-	case EvaluationRequestScenarioDistanceUnitKm:
-		return true
-	case EvaluationRequestScenarioDistanceUnitM:
-		return true
-	case EvaluationRequestScenarioDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for GroupKind.
 const (
@@ -229,106 +73,11 @@ const (
 	GroupKindShare    GroupKind = "share"
 )
 
-// Valid indicates whether the value is a known member of the GroupKind enum.
-func (e GroupKind) Valid() bool {
-	switch e {
-	case GroupKindCategory:
-		return true
-	case GroupKindCount:
-		return true
-	case GroupKindShare:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for JobState.
-const (
-	JobStateCancelled JobState = "cancelled"
-	JobStateFailed    JobState = "failed"
-	JobStateQueued    JobState = "queued"
-	JobStateRunning   JobState = "running"
-	JobStateSucceeded JobState = "succeeded"
-)
-
-// Valid indicates whether the value is a known member of the JobState enum.
-func (e JobState) Valid() bool {
-	switch e {
-	case JobStateCancelled:
-		return true
-	case JobStateFailed:
-		return true
-	case JobStateQueued:
-		return true
-	case JobStateRunning:
-		return true
-	case JobStateSucceeded:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for PhasedSettingsOperatingCharge.
 const (
 	PhasedSettingsOperatingChargeOnce      PhasedSettingsOperatingCharge = "once"
 	PhasedSettingsOperatingChargePerPeriod PhasedSettingsOperatingCharge = "per_period"
 )
-
-// Valid indicates whether the value is a known member of the PhasedSettingsOperatingCharge enum.
-func (e PhasedSettingsOperatingCharge) Valid() bool {
-	switch e {
-	case PhasedSettingsOperatingChargeOnce:
-		return true
-	case PhasedSettingsOperatingChargePerPeriod:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for PlanStatus.
-const (
-	PlanStatusFeasible    PlanStatus = "feasible"
-	PlanStatusInfeasible  PlanStatus = "infeasible"
-	PlanStatusNoPlanFound PlanStatus = "no_plan_found"
-	PlanStatusOptimal     PlanStatus = "optimal"
-)
-
-// Valid indicates whether the value is a known member of the PlanStatus enum.
-func (e PlanStatus) Valid() bool {
-	switch e {
-	case PlanStatusFeasible:
-		return true
-	case PlanStatusInfeasible:
-		return true
-	case PlanStatusNoPlanFound:
-		return true
-	case PlanStatusOptimal:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for PreviewRequestDecimal.
-const (
-	PreviewRequestDecimalDot   PreviewRequestDecimal = "."
-	PreviewRequestDecimalEmpty PreviewRequestDecimal = ","
-)
-
-// Valid indicates whether the value is a known member of the PreviewRequestDecimal enum.
-func (e PreviewRequestDecimal) Valid() bool {
-	switch e {
-	case PreviewRequestDecimalDot:
-		return true
-	case PreviewRequestDecimalEmpty:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for PreviewRequestReadAs.
 const (
@@ -337,37 +86,11 @@ const (
 	PreviewRequestReadAsZones  PreviewRequestReadAs = "zones"
 )
 
-// Valid indicates whether the value is a known member of the PreviewRequestReadAs enum.
-func (e PreviewRequestReadAs) Valid() bool {
-	switch e {
-	case PreviewRequestReadAsMatrix:
-		return true
-	case PreviewRequestReadAsSites:
-		return true
-	case PreviewRequestReadAsZones:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for PreviewRequestRowsAre.
 const (
 	PreviewRequestRowsAreSites PreviewRequestRowsAre = "sites"
 	PreviewRequestRowsAreZones PreviewRequestRowsAre = "zones"
 )
-
-// Valid indicates whether the value is a known member of the PreviewRequestRowsAre enum.
-func (e PreviewRequestRowsAre) Valid() bool {
-	switch e {
-	case PreviewRequestRowsAreSites:
-		return true
-	case PreviewRequestRowsAreZones:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for PreviewRequestUnit.
 const (
@@ -380,48 +103,12 @@ const (
 	PreviewRequestUnitSeconds PreviewRequestUnit = "seconds"
 )
 
-// Valid indicates whether the value is a known member of the PreviewRequestUnit enum.
-func (e PreviewRequestUnit) Valid() bool {
-	switch e {
-	case PreviewRequestUnitFt:
-		return true
-	case PreviewRequestUnitHours:
-		return true
-	case PreviewRequestUnitKm:
-		return true
-	case PreviewRequestUnitM:
-		return true
-	case PreviewRequestUnitMi:
-		return true
-	case PreviewRequestUnitMinutes:
-		return true
-	case PreviewRequestUnitSeconds:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for ScenarioDistanceUnit.
 const (
 	ScenarioDistanceUnitKm ScenarioDistanceUnit = "km"
 	ScenarioDistanceUnitM  ScenarioDistanceUnit = "m"
 	ScenarioDistanceUnitMi ScenarioDistanceUnit = "mi"
 )
-
-// Valid indicates whether the value is a known member of the ScenarioDistanceUnit enum.
-func (e ScenarioDistanceUnit) Valid() bool {
-	switch e {
-	case ScenarioDistanceUnitKm:
-		return true
-	case ScenarioDistanceUnitM:
-		return true
-	case ScenarioDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for SearchSettingsBackend.
 const (
@@ -431,225 +118,25 @@ const (
 	SearchSettingsBackendNumpy SearchSettingsBackend = "numpy"
 )
 
-// Valid indicates whether the value is a known member of the SearchSettingsBackend enum.
-func (e SearchSettingsBackend) Valid() bool {
-	switch e {
-	case SearchSettingsBackendAuto:
-		return true
-	case SearchSettingsBackendCPU:
-		return true
-	case SearchSettingsBackendCupy:
-		return true
-	case SearchSettingsBackendNumpy:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for SimulationJobState.
+// Defines values for SitingSettingsMeasure.
 const (
-	SimulationJobStateCancelled SimulationJobState = "cancelled"
-	SimulationJobStateFailed    SimulationJobState = "failed"
-	SimulationJobStateQueued    SimulationJobState = "queued"
-	SimulationJobStateRunning   SimulationJobState = "running"
-	SimulationJobStateSucceeded SimulationJobState = "succeeded"
+	SitingSettingsMeasureDistance SitingSettingsMeasure = "distance"
+	SitingSettingsMeasureMinutes  SitingSettingsMeasure = "minutes"
 )
 
-// Valid indicates whether the value is a known member of the SimulationJobState enum.
-func (e SimulationJobState) Valid() bool {
-	switch e {
-	case SimulationJobStateCancelled:
-		return true
-	case SimulationJobStateFailed:
-		return true
-	case SimulationJobStateQueued:
-		return true
-	case SimulationJobStateRunning:
-		return true
-	case SimulationJobStateSucceeded:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for SimulationRequestScenarioDistanceUnit.
+// Defines values for SitingSettingsObjective.
 const (
-	SimulationRequestScenarioDistanceUnitKm SimulationRequestScenarioDistanceUnit = "km"
-	SimulationRequestScenarioDistanceUnitM  SimulationRequestScenarioDistanceUnit = "m"
-	SimulationRequestScenarioDistanceUnitMi SimulationRequestScenarioDistanceUnit = "mi"
+	SitingSettingsObjectiveMaxCoverage    SitingSettingsObjective = "max_coverage"
+	SitingSettingsObjectiveMinSites       SitingSettingsObjective = "min_sites"
+	SitingSettingsObjectiveMinTotalTravel SitingSettingsObjective = "min_total_travel"
+	SitingSettingsObjectiveMinWorstTravel SitingSettingsObjective = "min_worst_travel"
 )
-
-// Valid indicates whether the value is a known member of the SimulationRequestScenarioDistanceUnit enum.
-func (e SimulationRequestScenarioDistanceUnit) Valid() bool {
-	switch e {
-	case SimulationRequestScenarioDistanceUnitKm:
-		return true
-	case SimulationRequestScenarioDistanceUnitM:
-		return true
-	case SimulationRequestScenarioDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for SolveJobState.
-const (
-	SolveJobStateCancelled SolveJobState = "cancelled"
-	SolveJobStateFailed    SolveJobState = "failed"
-	SolveJobStateQueued    SolveJobState = "queued"
-	SolveJobStateRunning   SolveJobState = "running"
-	SolveJobStateSucceeded SolveJobState = "succeeded"
-)
-
-// Valid indicates whether the value is a known member of the SolveJobState enum.
-func (e SolveJobState) Valid() bool {
-	switch e {
-	case SolveJobStateCancelled:
-		return true
-	case SolveJobStateFailed:
-		return true
-	case SolveJobStateQueued:
-		return true
-	case SolveJobStateRunning:
-		return true
-	case SolveJobStateSucceeded:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for StaffingOptionStaffing.
-const (
-	StaffingOptionStaffingByShift  StaffingOptionStaffing = "by_shift"
-	StaffingOptionStaffingConstant StaffingOptionStaffing = "constant"
-	StaffingOptionStaffingMeanRate StaffingOptionStaffing = "mean_rate"
-)
-
-// Valid indicates whether the value is a known member of the StaffingOptionStaffing enum.
-func (e StaffingOptionStaffing) Valid() bool {
-	switch e {
-	case StaffingOptionStaffingByShift:
-		return true
-	case StaffingOptionStaffingConstant:
-		return true
-	case StaffingOptionStaffingMeanRate:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for SweepJobState.
-const (
-	SweepJobStateCancelled SweepJobState = "cancelled"
-	SweepJobStateFailed    SweepJobState = "failed"
-	SweepJobStateQueued    SweepJobState = "queued"
-	SweepJobStateRunning   SweepJobState = "running"
-	SweepJobStateSucceeded SweepJobState = "succeeded"
-)
-
-// Valid indicates whether the value is a known member of the SweepJobState enum.
-func (e SweepJobState) Valid() bool {
-	switch e {
-	case SweepJobStateCancelled:
-		return true
-	case SweepJobStateFailed:
-		return true
-	case SweepJobStateQueued:
-		return true
-	case SweepJobStateRunning:
-		return true
-	case SweepJobStateSucceeded:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for SweepRequestScenarioDistanceUnit.
-const (
-	SweepRequestScenarioDistanceUnitKm SweepRequestScenarioDistanceUnit = "km"
-	SweepRequestScenarioDistanceUnitM  SweepRequestScenarioDistanceUnit = "m"
-	SweepRequestScenarioDistanceUnitMi SweepRequestScenarioDistanceUnit = "mi"
-)
-
-// Valid indicates whether the value is a known member of the SweepRequestScenarioDistanceUnit enum.
-func (e SweepRequestScenarioDistanceUnit) Valid() bool {
-	switch e {
-	case SweepRequestScenarioDistanceUnitKm:
-		return true
-	case SweepRequestScenarioDistanceUnitM:
-		return true
-	case SweepRequestScenarioDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for SweepRowStatus.
-const (
-	SweepRowStatusFeasible    SweepRowStatus = "feasible"
-	SweepRowStatusInfeasible  SweepRowStatus = "infeasible"
-	SweepRowStatusNoPlanFound SweepRowStatus = "no_plan_found"
-	SweepRowStatusOptimal     SweepRowStatus = "optimal"
-)
-
-// Valid indicates whether the value is a known member of the SweepRowStatus enum.
-func (e SweepRowStatus) Valid() bool {
-	switch e {
-	case SweepRowStatusFeasible:
-		return true
-	case SweepRowStatusInfeasible:
-		return true
-	case SweepRowStatusNoPlanFound:
-		return true
-	case SweepRowStatusOptimal:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for TableFileDecimal.
-const (
-	TableFileDecimalDot   TableFileDecimal = "."
-	TableFileDecimalEmpty TableFileDecimal = ","
-)
-
-// Valid indicates whether the value is a known member of the TableFileDecimal enum.
-func (e TableFileDecimal) Valid() bool {
-	switch e {
-	case TableFileDecimalDot:
-		return true
-	case TableFileDecimalEmpty:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for TableFileRowsAre.
 const (
 	TableFileRowsAreSites TableFileRowsAre = "sites"
 	TableFileRowsAreZones TableFileRowsAre = "zones"
 )
-
-// Valid indicates whether the value is a known member of the TableFileRowsAre enum.
-func (e TableFileRowsAre) Valid() bool {
-	switch e {
-	case TableFileRowsAreSites:
-		return true
-	case TableFileRowsAreZones:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for TableFileUnit.
 const (
@@ -662,28 +149,6 @@ const (
 	TableFileUnitSeconds TableFileUnit = "seconds"
 )
 
-// Valid indicates whether the value is a known member of the TableFileUnit enum.
-func (e TableFileUnit) Valid() bool {
-	switch e {
-	case TableFileUnitFt:
-		return true
-	case TableFileUnitHours:
-		return true
-	case TableFileUnitKm:
-		return true
-	case TableFileUnitM:
-		return true
-	case TableFileUnitMi:
-		return true
-	case TableFileUnitMinutes:
-		return true
-	case TableFileUnitSeconds:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for TerritorySettingsArrivals.
 const (
 	TerritorySettingsArrivalsEarlyBurst TerritorySettingsArrivals = "early_burst"
@@ -692,42 +157,12 @@ const (
 	TerritorySettingsArrivalsUniform    TerritorySettingsArrivals = "uniform"
 )
 
-// Valid indicates whether the value is a known member of the TerritorySettingsArrivals enum.
-func (e TerritorySettingsArrivals) Valid() bool {
-	switch e {
-	case TerritorySettingsArrivalsEarlyBurst:
-		return true
-	case TerritorySettingsArrivalsNormal:
-		return true
-	case TerritorySettingsArrivalsPoisson:
-		return true
-	case TerritorySettingsArrivalsUniform:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for TerritorySettingsDispatch.
 const (
 	TerritorySettingsDispatchFcfs    TerritorySettingsDispatch = "fcfs"
 	TerritorySettingsDispatchNearest TerritorySettingsDispatch = "nearest"
 	TerritorySettingsDispatchOptimal TerritorySettingsDispatch = "optimal"
 )
-
-// Valid indicates whether the value is a known member of the TerritorySettingsDispatch enum.
-func (e TerritorySettingsDispatch) Valid() bool {
-	switch e {
-	case TerritorySettingsDispatchFcfs:
-		return true
-	case TerritorySettingsDispatchNearest:
-		return true
-	case TerritorySettingsDispatchOptimal:
-		return true
-	default:
-		return false
-	}
-}
 
 // Defines values for TravelSettingsMetric.
 const (
@@ -738,173 +173,11 @@ const (
 	TravelSettingsMetricRectilinear TravelSettingsMetric = "rectilinear"
 )
 
-// Valid indicates whether the value is a known member of the TravelSettingsMetric enum.
-func (e TravelSettingsMetric) Valid() bool {
-	switch e {
-	case TravelSettingsMetricEuclidean:
-		return true
-	case TravelSettingsMetricGreatCircle:
-		return true
-	case TravelSettingsMetricMatrix:
-		return true
-	case TravelSettingsMetricNetwork:
-		return true
-	case TravelSettingsMetricRectilinear:
-		return true
-	default:
-		return false
-	}
-}
-
 // Defines values for TravelSettingsSpeedLaw.
 const (
 	TravelSettingsSpeedLawConstant TravelSettingsSpeedLaw = "constant"
 	TravelSettingsSpeedLawCubeRoot TravelSettingsSpeedLaw = "cube_root"
 )
-
-// Valid indicates whether the value is a known member of the TravelSettingsSpeedLaw enum.
-func (e TravelSettingsSpeedLaw) Valid() bool {
-	switch e {
-	case TravelSettingsSpeedLawConstant:
-		return true
-	case TravelSettingsSpeedLawCubeRoot:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for ExportPlanParamsFormat.
-const (
-	ExportPlanParamsFormatCsv     ExportPlanParamsFormat = "csv"
-	ExportPlanParamsFormatGeojson ExportPlanParamsFormat = "geojson"
-	ExportPlanParamsFormatGpkg    ExportPlanParamsFormat = "gpkg"
-	ExportPlanParamsFormatHTML    ExportPlanParamsFormat = "html"
-	ExportPlanParamsFormatXlsx    ExportPlanParamsFormat = "xlsx"
-)
-
-// Valid indicates whether the value is a known member of the ExportPlanParamsFormat enum.
-func (e ExportPlanParamsFormat) Valid() bool {
-	switch e {
-	case ExportPlanParamsFormatCsv:
-		return true
-	case ExportPlanParamsFormatGeojson:
-		return true
-	case ExportPlanParamsFormatGpkg:
-		return true
-	case ExportPlanParamsFormatHTML:
-		return true
-	case ExportPlanParamsFormatXlsx:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for ExportPlanParamsTable.
-const (
-	ExportPlanParamsTableAssignments ExportPlanParamsTable = "assignments"
-	ExportPlanParamsTableSites       ExportPlanParamsTable = "sites"
-	ExportPlanParamsTableZones       ExportPlanParamsTable = "zones"
-)
-
-// Valid indicates whether the value is a known member of the ExportPlanParamsTable enum.
-func (e ExportPlanParamsTable) Valid() bool {
-	switch e {
-	case ExportPlanParamsTableAssignments:
-		return true
-	case ExportPlanParamsTableSites:
-		return true
-	case ExportPlanParamsTableZones:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for CreateSimulationJSONBodyScenarioDistanceUnit.
-const (
-	CreateSimulationJSONBodyScenarioDistanceUnitKm CreateSimulationJSONBodyScenarioDistanceUnit = "km"
-	CreateSimulationJSONBodyScenarioDistanceUnitM  CreateSimulationJSONBodyScenarioDistanceUnit = "m"
-	CreateSimulationJSONBodyScenarioDistanceUnitMi CreateSimulationJSONBodyScenarioDistanceUnit = "mi"
-)
-
-// Valid indicates whether the value is a known member of the CreateSimulationJSONBodyScenarioDistanceUnit enum.
-func (e CreateSimulationJSONBodyScenarioDistanceUnit) Valid() bool {
-	switch e {
-	case CreateSimulationJSONBodyScenarioDistanceUnitKm:
-		return true
-	case CreateSimulationJSONBodyScenarioDistanceUnitM:
-		return true
-	case CreateSimulationJSONBodyScenarioDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for CreateSolveJSONBodyDistanceUnit.
-const (
-	CreateSolveJSONBodyDistanceUnitKm CreateSolveJSONBodyDistanceUnit = "km"
-	CreateSolveJSONBodyDistanceUnitM  CreateSolveJSONBodyDistanceUnit = "m"
-	CreateSolveJSONBodyDistanceUnitMi CreateSolveJSONBodyDistanceUnit = "mi"
-)
-
-// Valid indicates whether the value is a known member of the CreateSolveJSONBodyDistanceUnit enum.
-func (e CreateSolveJSONBodyDistanceUnit) Valid() bool {
-	switch e {
-	case CreateSolveJSONBodyDistanceUnitKm:
-		return true
-	case CreateSolveJSONBodyDistanceUnitM:
-		return true
-	case CreateSolveJSONBodyDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for CreateSweepJSONBodyScenarioDistanceUnit.
-const (
-	CreateSweepJSONBodyScenarioDistanceUnitKm CreateSweepJSONBodyScenarioDistanceUnit = "km"
-	CreateSweepJSONBodyScenarioDistanceUnitM  CreateSweepJSONBodyScenarioDistanceUnit = "m"
-	CreateSweepJSONBodyScenarioDistanceUnitMi CreateSweepJSONBodyScenarioDistanceUnit = "mi"
-)
-
-// Valid indicates whether the value is a known member of the CreateSweepJSONBodyScenarioDistanceUnit enum.
-func (e CreateSweepJSONBodyScenarioDistanceUnit) Valid() bool {
-	switch e {
-	case CreateSweepJSONBodyScenarioDistanceUnitKm:
-		return true
-	case CreateSweepJSONBodyScenarioDistanceUnitM:
-		return true
-	case CreateSweepJSONBodyScenarioDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
-
-// Defines values for ValidateJSONBodyDistanceUnit.
-const (
-	ValidateJSONBodyDistanceUnitKm ValidateJSONBodyDistanceUnit = "km"
-	ValidateJSONBodyDistanceUnitM  ValidateJSONBodyDistanceUnit = "m"
-	ValidateJSONBodyDistanceUnitMi ValidateJSONBodyDistanceUnit = "mi"
-)
-
-// Valid indicates whether the value is a known member of the ValidateJSONBodyDistanceUnit enum.
-func (e ValidateJSONBodyDistanceUnit) Valid() bool {
-	switch e {
-	case ValidateJSONBodyDistanceUnitKm:
-		return true
-	case ValidateJSONBodyDistanceUnitM:
-		return true
-	case ValidateJSONBodyDistanceUnitMi:
-		return true
-	default:
-		return false
-	}
-}
 
 // Alternative A point on a trade-off. `evaluate` turns it into a full plan.
 type Alternative struct {
@@ -930,39 +203,28 @@ type Alternative struct {
 // ArrivalSettings When vehicles come.
 type ArrivalSettings struct {
 	// PlanForQuantile Staff for this quantile of the hourly rates, such as 0.67, instead of their mean.
-	PlanForQuantile *float64 `json:"plan_for_quantile"`
+	PlanForQuantile *float64 `json:"plan_for_quantile,omitempty"`
 
-	// Profile A named shape, or relative rates by hour, which repeat to fill the window.
-	Profile *ArrivalSettings_Profile `json:"profile,omitempty"`
-}
-
-// ArrivalSettingsProfile0 defines model for ArrivalSettings.Profile.0.
-type ArrivalSettingsProfile0 string
-
-// ArrivalSettingsProfile1 defines model for ArrivalSettings.Profile.1.
-type ArrivalSettingsProfile1 = []float64
-
-// ArrivalSettings_Profile A named shape, or relative rates by hour, which repeat to fill the window.
-type ArrivalSettings_Profile struct {
-	union json.RawMessage
+	// Profile A named shape, or relative rates by hour, which repeat to fill the window. Default: "steady".
+	Profile any `json:"profile,omitempty"`
 }
 
 // Assignment A zone's use of a site.
 type Assignment struct {
 	// Amount Coverage and phased: how much the site supplies.
-	Amount *float64 `json:"amount"`
+	Amount *float64 `json:"amount,omitempty"`
 
 	// Distance The trip, in the distance unit.
-	Distance *float64 `json:"distance"`
+	Distance *float64 `json:"distance,omitempty"`
 
 	// Period Phased: the period, from 1.
-	Period *int64 `json:"period"`
+	Period *int64 `json:"period,omitempty"`
 
 	// Site The site's id.
 	Site string `json:"site"`
 
 	// TravelMinutes The trip, in minutes.
-	TravelMinutes *float64 `json:"travel_minutes"`
+	TravelMinutes *float64 `json:"travel_minutes,omitempty"`
 
 	// Zone The zone's id.
 	Zone string `json:"zone"`
@@ -971,13 +233,13 @@ type Assignment struct {
 // AvailabilityDetails What an availability plan adds.
 type AvailabilityDetails struct {
 	// Bkk1Units For `verified`: the units of the BKK1 plan that it found.
-	Bkk1Units *int64 `json:"bkk1_units"`
+	Bkk1Units *int64 `json:"bkk1_units,omitempty"`
 
 	// Confidence That of the confirmation, over all zones together.
-	Confidence *float64 `json:"confidence"`
+	Confidence *float64 `json:"confidence,omitempty"`
 
 	// Confirmed Every zone is shown to meet the target, with `confidence`.
-	Confirmed *bool `json:"confirmed"`
+	Confirmed *bool `json:"confirmed,omitempty"`
 
 	// SimulatedCalls The calls behind the plan's figures.
 	SimulatedCalls int64 `json:"simulated_calls"`
@@ -985,65 +247,65 @@ type AvailabilityDetails struct {
 	// Units The units at all stations.
 	Units int64 `json:"units"`
 
-	// WorstAvailability That zone's chance of finding a unit free.
+	// WorstAvailability A simulated figure with its 95% confidence interval.
 	WorstAvailability Interval `json:"worst_availability"`
 
 	// WorstZone The id of the zone with the least simulated availability.
 	WorstZone string `json:"worst_zone"`
 
 	// ZonesShort The zones whose simulated availability misses the target.
-	ZonesShort *int64 `json:"zones_short"`
+	ZonesShort *int64 `json:"zones_short,omitempty"`
 }
 
 // AvailabilitySettings How few ambulances give every zone a free one?
 type AvailabilitySettings struct {
-	// Confidence With which `verified` confirms that all zones meet the target.
+	// Confidence With which `verified` confirms that all zones meet the target. Default: 0.95.
 	Confidence *float64 `json:"confidence,omitempty"`
 
 	// FleetSize Place this many units for the best worst-zone availability, rather than the fewest.
-	FleetSize *int64 `json:"fleet_size"`
+	FleetSize *int64 `json:"fleet_size,omitempty"`
 
 	// MaxUnitsPerSite For sites with no `max_units` of their own.
-	MaxUnitsPerSite *int64 `json:"max_units_per_site"`
+	MaxUnitsPerSite *int64 `json:"max_units_per_site,omitempty"`
 
-	// Method `verified` searches by simulation; the others are the published models.
+	// Method `verified` searches by simulation; the others are the published models. Default: "verified".
 	Method *AvailabilitySettingsMethod `json:"method,omitempty"`
 
 	// Radius How far a unit may go to a call, in the distance unit. Give this or `radius_minutes`.
-	Radius *float64 `json:"radius"`
+	Radius *float64 `json:"radius,omitempty"`
 
 	// RadiusMinutes The same limit, in minutes of travel.
-	RadiusMinutes *float64 `json:"radius_minutes"`
+	RadiusMinutes *float64 `json:"radius_minutes,omitempty"`
 
 	// ServiceMinutes The mean time from dispatch until the unit is free again.
 	ServiceMinutes float64 `json:"service_minutes"`
 
-	// ServicePercentile For `ball_lin`: the share of calls that end within its bound on service time.
+	// ServicePercentile For `ball_lin`: the share of calls that end within its bound on service time. Default: 0.75.
 	ServicePercentile *float64 `json:"service_percentile,omitempty"`
 
-	// Simulation Service times and hourly call rates.
+	// Simulation The randomness under which every plan is simulated, and `verified` searches.
 	Simulation *AvailabilitySimulation `json:"simulation,omitempty"`
 
 	// Target The chance, such as 0.95, with which every zone must find a free unit within reach. It is needed unless `fleet_size` is set.
-	Target *float64 `json:"target"`
+	Target *float64 `json:"target,omitempty"`
 }
 
-// AvailabilitySettingsMethod `verified` searches by simulation; the others are the published models.
+// AvailabilitySettingsMethod `verified` searches by simulation; the others are the published models. Default: "verified".
 type AvailabilitySettingsMethod string
 
 // AvailabilitySimulation The randomness under which every plan is simulated, and `verified` searches.
 type AvailabilitySimulation struct {
 	// HourlyRates Relative call rates, hour by hour, which repeat: 24 for a day, or 168 for a week. `demand` stays the mean rate.
-	HourlyRates []float64 `json:"hourly_rates"`
+	HourlyRates []float64 `json:"hourly_rates,omitempty"`
 
 	// ServiceCv For `lognormal`: the standard deviation over the mean. By default, 0.5.
-	ServiceCv *float64 `json:"service_cv"`
+	ServiceCv *float64 `json:"service_cv,omitempty"`
 
-	// ServiceDistribution How the time that a call takes is distributed.
+	// ServiceDistribution How the time that a call takes is distributed. Default: "exponential".
 	ServiceDistribution *AvailabilitySimulationServiceDistribution `json:"service_distribution,omitempty"`
 }
 
-// AvailabilitySimulationServiceDistribution How the time that a call takes is distributed.
+// AvailabilitySimulationServiceDistribution How the time that a call takes is distributed. Default: "exponential".
 type AvailabilitySimulationServiceDistribution string
 
 // Band A ring around a zone, from the band before out to `radius`.
@@ -1055,28 +317,22 @@ type Band struct {
 	Radius float64 `json:"radius"`
 }
 
-// BodyCreateDataset defines model for Body_create_dataset.
-type BodyCreateDataset struct {
-	// File A table, polygons or an OpenStreetMap extract.
-	File openapi_types.File `json:"file"`
-}
-
 // Circle Everywhere within a straight-line distance of a point.
 type Circle struct {
 	// Lat The centre's latitude in degrees.
-	Lat *float64 `json:"lat"`
+	Lat *float64 `json:"lat,omitempty"`
 
 	// Lon The centre's longitude in degrees.
-	Lon *float64 `json:"lon"`
+	Lon *float64 `json:"lon,omitempty"`
 
 	// Radius In the distance unit.
 	Radius float64 `json:"radius"`
 
 	// X The centre, in the distance unit.
-	X *float64 `json:"x"`
+	X *float64 `json:"x,omitempty"`
 
 	// Y The centre, in the distance unit.
-	Y *float64 `json:"y"`
+	Y *float64 `json:"y,omitempty"`
 }
 
 // Comparison This plan against another, both scored under the same scenario.
@@ -1115,7 +371,7 @@ type CoverageDetails struct {
 	PlannedDemand float64 `json:"planned_demand"`
 
 	// UnassignedSupply The part of `total_supply` that is at no site.
-	UnassignedSupply *float64 `json:"unassigned_supply"`
+	UnassignedSupply *float64 `json:"unassigned_supply,omitempty"`
 }
 
 // CoverageSettings Where do we put limited supplies when demand is uncertain?
@@ -1124,39 +380,39 @@ type CoverageSettings struct {
 	Bands []Band `json:"bands"`
 
 	// DemandCv Demand's standard deviation over its mean, for zones with no `demand_cv` of their own.
-	DemandCv *float64 `json:"demand_cv"`
+	DemandCv *float64 `json:"demand_cv,omitempty"`
 
 	// Risk The chance that a zone's demand is below what is planned for. Unset, the mean is used.
-	Risk *float64 `json:"risk"`
+	Risk *float64 `json:"risk,omitempty"`
 
-	// Simulation What `simulate` does.
+	// Simulation What `simulate` compares the plan with. The comparisons share the search's time limit.
 	Simulation *CoverageSimulationSettings `json:"simulation,omitempty"`
 
 	// SiteCapacity The most units at any site. A site's `capacity` column may lower it.
-	SiteCapacity *float64 `json:"site_capacity"`
+	SiteCapacity *float64 `json:"site_capacity,omitempty"`
 
 	// SiteCount The number of sites to open.
 	SiteCount int64 `json:"site_count"`
 
-	// SpareSupply Hold back the stock that planned demand does not need, or place it where simulation shows that it helps most.
+	// SpareSupply Hold back the stock that planned demand does not need, or place it where simulation shows that it helps most. Default: "hold".
 	SpareSupply *CoverageSettingsSpareSupply `json:"spare_supply,omitempty"`
 
 	// TotalSupply The units to share among the sites.
-	TotalSupply *float64 `json:"total_supply"`
+	TotalSupply *float64 `json:"total_supply,omitempty"`
 }
 
-// CoverageSettingsSpareSupply Hold back the stock that planned demand does not need, or place it where simulation shows that it helps most.
+// CoverageSettingsSpareSupply Hold back the stock that planned demand does not need, or place it where simulation shows that it helps most. Default: "hold".
 type CoverageSettingsSpareSupply string
 
 // CoverageSimulationSettings What `simulate` compares the plan with. The comparisons share the search's time limit.
 type CoverageSimulationSettings struct {
-	// CompareToDeterministic Report the ratio to the plan made for mean demand.
+	// CompareToDeterministic Report the ratio to the plan made for mean demand. Default: false.
 	CompareToDeterministic *bool `json:"compare_to_deterministic,omitempty"`
 
-	// CompareToHindsight Report the ratio to a plan made with the demand known.
+	// CompareToHindsight Report the ratio to a plan made with the demand known. Default: false.
 	CompareToHindsight *bool `json:"compare_to_hindsight,omitempty"`
 
-	// HindsightReplications The most draws to plan again with hindsight.
+	// HindsightReplications The most draws to plan again with hindsight. Default: 20.
 	HindsightReplications *int64 `json:"hindsight_replications,omitempty"`
 }
 
@@ -1172,6 +428,21 @@ type Dataset struct {
 	Size int64 `json:"size"`
 }
 
+// Decay How the share of a zone that attends falls with its trip. Beyond `radius`, no one comes.
+type Decay struct {
+	// FullWithin Everyone attends up to this trip, in the radius's unit. Default: 0.
+	FullWithin *float64 `json:"full_within,omitempty"`
+
+	// HalfDistance For `exponential`: the further trip that halves attendance, in the radius's unit.
+	HalfDistance *float64 `json:"half_distance,omitempty"`
+
+	// Shape `linear` ends at `radius`; `exponential` halves every `half_distance`.
+	Shape DecayShape `json:"shape"`
+}
+
+// DecayShape `linear` ends at `radius`; `exponential` halves every `half_distance`.
+type DecayShape string
+
 // DispensingDetails What a dispensing plan adds.
 type DispensingDetails struct {
 	// Equity For everyone, then each group.
@@ -1180,17 +451,17 @@ type DispensingDetails struct {
 	// Servers Servers by station, over all sites.
 	Servers map[string]int64 `json:"servers"`
 
-	// SimulatedWaitMinutes The mean wait under steady arrivals.
-	SimulatedWaitMinutes *Interval `json:"simulated_wait_minutes"`
+	// SimulatedWaitMinutes A simulated figure with its 95% confidence interval.
+	SimulatedWaitMinutes *Interval `json:"simulated_wait_minutes,omitempty"`
 
-	// Surge Shifts, and waits under the arrival profile.
-	Surge *SurgeDetails `json:"surge"`
+	// Surge Shifts, and how the plan fares under the arrival profile.
+	Surge *SurgeDetails `json:"surge,omitempty"`
 
 	// TravelMinutes The mean trip.
 	TravelMinutes float64 `json:"travel_minutes"`
 
 	// WaitMinutes The formula's mean wait; absent if overloaded.
-	WaitMinutes *float64 `json:"wait_minutes"`
+	WaitMinutes *float64 `json:"wait_minutes,omitempty"`
 }
 
 // DispensingSettings Where do we dispense, and with what staff?
@@ -1198,10 +469,10 @@ type DispensingSettings struct {
 	// Arrivals When vehicles come.
 	Arrivals *ArrivalSettings `json:"arrivals,omitempty"`
 
-	// Assignment Whether a zone may be sent past its nearest open site.
+	// Assignment Whether a zone may be sent past its nearest open site. Default: "nearest".
 	Assignment *DispensingSettingsAssignment `json:"assignment,omitempty"`
 
-	// Frontiers Spend half the time on trade-offs, listed as alternatives.
+	// Frontiers Spend half the time on trade-offs, listed as alternatives. Default: false.
 	Frontiers *bool `json:"frontiers,omitempty"`
 
 	// Groups Groups to report on.
@@ -1211,9 +482,9 @@ type DispensingSettings struct {
 	MaxSites int64 `json:"max_sites"`
 
 	// MaxTravelMinutes No zone travels for longer than this.
-	MaxTravelMinutes *float64 `json:"max_travel_minutes"`
+	MaxTravelMinutes *float64 `json:"max_travel_minutes,omitempty"`
 
-	// Queue How vehicles choose a lane.
+	// Queue How vehicles choose a lane. Default: "shortest_queue".
 	Queue *DispensingSettingsQueue `json:"queue,omitempty"`
 
 	// Relax What may give way when no plan fits.
@@ -1222,23 +493,23 @@ type DispensingSettings struct {
 	// Shifts How servers become people.
 	Shifts *ShiftSettings `json:"shifts,omitempty"`
 
-	// Simulation Balking and triage, for `simulate`.
+	// Simulation What `simulate` adds to the plan's model.
 	Simulation *DispensingSimulation `json:"simulation,omitempty"`
 
 	// Stations The station types.
 	Stations []Station `json:"stations"`
 
 	// TotalServers Over all sites and stations.
-	TotalServers *int64 `json:"total_servers"`
+	TotalServers *int64 `json:"total_servers,omitempty"`
 
 	// WindowHours The time in which to serve everyone.
 	WindowHours float64 `json:"window_hours"`
 }
 
-// DispensingSettingsAssignment Whether a zone may be sent past its nearest open site.
+// DispensingSettingsAssignment Whether a zone may be sent past its nearest open site. Default: "nearest".
 type DispensingSettingsAssignment string
 
-// DispensingSettingsQueue How vehicles choose a lane.
+// DispensingSettingsQueue How vehicles choose a lane. Default: "shortest_queue".
 type DispensingSettingsQueue string
 
 // DispensingSettingsRelax defines model for DispensingSettings.Relax.
@@ -1247,10 +518,10 @@ type DispensingSettingsRelax string
 // DispensingSimulation What `simulate` adds to the plan's model.
 type DispensingSimulation struct {
 	// BalkAtVehicles A vehicle leaves if the lane that it would join holds this many, with the one in service.
-	BalkAtVehicles *int64 `json:"balk_at_vehicles"`
+	BalkAtVehicles *int64 `json:"balk_at_vehicles,omitempty"`
 
-	// Triage A first stop for every vehicle.
-	Triage *Triage `json:"triage"`
+	// Triage A first stop for every vehicle, with lanes of its own.
+	Triage *Triage `json:"triage,omitempty"`
 }
 
 // EpidemicSettings An SIR epidemic under pulse vaccination. Times and rates share one unit, such as years.
@@ -1258,23 +529,23 @@ type EpidemicSettings struct {
 	// BirthRate Births, and deaths, a head a time unit.
 	BirthRate float64 `json:"birth_rate"`
 
-	// DemandFollows A zone's `demand` is multiplied by this share's integral over each period.
+	// DemandFollows A zone's `demand` is multiplied by this share's integral over each period. Default: "susceptible".
 	DemandFollows *EpidemicSettingsDemandFollows `json:"demand_follows,omitempty"`
 
-	// Dynamics Assume that no one is infected, or integrate the full equations.
+	// Dynamics Assume that no one is infected, or integrate the full equations. Default: "infection_free".
 	Dynamics *EpidemicSettingsDynamics `json:"dynamics,omitempty"`
 
 	// FirstPulse Its time. By default, one pulse period in.
-	FirstPulse *float64 `json:"first_pulse"`
+	FirstPulse *float64 `json:"first_pulse,omitempty"`
 
-	// InfectedShare At time 0, for zones with no such column. For `sir`.
+	// InfectedShare At time 0, for zones with no such column. For `sir`. Default: 0.
 	InfectedShare *float64 `json:"infected_share,omitempty"`
 
 	// PeriodLength A planning period, in time units.
 	PeriodLength float64 `json:"period_length"`
 
 	// PulsePeriod Time units between pulses. By default, `period_length`.
-	PulsePeriod *float64 `json:"pulse_period"`
+	PulsePeriod *float64 `json:"pulse_period,omitempty"`
 
 	// PulseShare The share of the susceptible that each pulse vaccinates.
 	PulseShare float64 `json:"pulse_share"`
@@ -1282,102 +553,32 @@ type EpidemicSettings struct {
 	// RecoveryRate Recoveries a case a time unit.
 	RecoveryRate float64 `json:"recovery_rate"`
 
-	// SusceptibleShare At time 0, for zones with no such column.
+	// SusceptibleShare At time 0, for zones with no such column. Default: 0.95.
 	SusceptibleShare *float64 `json:"susceptible_share,omitempty"`
 
 	// TransmissionRate Infections a case a time unit, if all are susceptible.
 	TransmissionRate float64 `json:"transmission_rate"`
 }
 
-// EpidemicSettingsDemandFollows A zone's `demand` is multiplied by this share's integral over each period.
+// EpidemicSettingsDemandFollows A zone's `demand` is multiplied by this share's integral over each period. Default: "susceptible".
 type EpidemicSettingsDemandFollows string
 
-// EpidemicSettingsDynamics Assume that no one is infected, or integrate the full equations.
+// EpidemicSettingsDynamics Assume that no one is infected, or integrate the full equations. Default: "infection_free".
 type EpidemicSettingsDynamics string
 
 // EvaluationRequest A plan to score.
 type EvaluationRequest struct {
-	// Against Another plan, to compare with.
-	Against *GivenPlan `json:"against"`
+	// Against A plan to evaluate, simulate or start from. A full plan will do; only `sites` is needed.
+	Against *GivenPlan `json:"against,omitempty"`
 
 	// Alternative Score this one of the plan's alternatives, from 1.
-	Alternative *int64 `json:"alternative"`
+	Alternative *int64 `json:"alternative,omitempty"`
 
-	// Plan The plan, whole or in part.
+	// Plan A plan to evaluate, simulate or start from. A full plan will do; only `sites` is needed.
 	Plan GivenPlan `json:"plan"`
 
-	// Scenario The plan's scenario.
-	Scenario struct {
-		// Schema For editors; it is not read.
-		Schema *string `json:"$schema"`
-
-		// Availability Ambulance availability.
-		Availability *AvailabilitySettings `json:"availability"`
-
-		// Coverage Supply coverage under uncertain demand.
-		Coverage *CoverageSettings `json:"coverage"`
-
-		// Dispensing Mass dispensing with queues.
-		Dispensing *DispensingSettings `json:"dispensing"`
-
-		// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-		DistanceUnit EvaluationRequestScenarioDistanceUnit `json:"distance_unit"`
-
-		// FormatVersion This format's version.
-		FormatVersion *int64 `json:"format_version,omitempty"`
-
-		// Name A label.
-		Name *string `json:"name,omitempty"`
-
-		// Phased Phased opening.
-		Phased *PhasedSettings `json:"phased"`
-
-		// Search How to search.
-		Search *SearchSettings `json:"search,omitempty"`
-
-		// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-		Sites *EvaluationRequest_Scenario_Sites `json:"sites"`
-
-		// Siting Classical siting.
-		Siting *SitingSettings `json:"siting"`
-
-		// TargetArea Plan only for the zones in this area.
-		TargetArea *TargetArea `json:"target_area"`
-
-		// Territory Response territories.
-		Territory *TerritorySettings `json:"territory"`
-
-		// Travel How trips are measured.
-		Travel TravelSettings `json:"travel"`
-
-		// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-		Zones EvaluationRequest_Scenario_Zones `json:"zones"`
-	} `json:"scenario"`
-}
-
-// EvaluationRequestScenarioDistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-type EvaluationRequestScenarioDistanceUnit string
-
-// EvaluationRequestScenarioSites0 defines model for EvaluationRequest.Scenario.Sites.0.
-type EvaluationRequestScenarioSites0 = []map[string]any
-
-// EvaluationRequestScenarioSites1 defines model for EvaluationRequest.Scenario.Sites.1.
-type EvaluationRequestScenarioSites1 = string
-
-// EvaluationRequest_Scenario_Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-type EvaluationRequest_Scenario_Sites struct {
-	union json.RawMessage
-}
-
-// EvaluationRequestScenarioZones0 defines model for EvaluationRequest.Scenario.Zones.0.
-type EvaluationRequestScenarioZones0 = []map[string]any
-
-// EvaluationRequestScenarioZones1 defines model for EvaluationRequest.Scenario.Zones.1.
-type EvaluationRequestScenarioZones1 = string
-
-// EvaluationRequest_Scenario_Zones Demand areas: `id`, coordinates, `demand`, `name`.
-type EvaluationRequest_Scenario_Zones struct {
-	union json.RawMessage
+	// Scenario A planning question: zones, sites, travel and exactly one model.
+	Scenario Scenario `json:"scenario"`
 }
 
 // Example A bundled, synthetic scenario.
@@ -1395,28 +596,28 @@ type Fault struct {
 	Code string `json:"code"`
 
 	// Column The column's heading.
-	Column *string `json:"column"`
+	Column *string `json:"column,omitempty"`
 
 	// Field The path in the scenario or request, such as `travel.speed`.
-	Field *string `json:"field"`
+	Field *string `json:"field,omitempty"`
 
 	// File The file or dataset at fault.
-	File *string `json:"file"`
+	File *string `json:"file,omitempty"`
 
 	// Message The cause, quoting the value, and the fix.
 	Message string `json:"message"`
 
 	// Row The row as a spreadsheet numbers it; from 1 for listed rows.
-	Row *int64 `json:"row"`
+	Row *int64 `json:"row,omitempty"`
 
 	// Value The value at fault, as text.
-	Value *string `json:"value"`
+	Value *string `json:"value,omitempty"`
 }
 
 // Figure A headline number.
 type Figure struct {
 	// High The upper end of the 95% interval, if it is simulated.
-	High *float64 `json:"high"`
+	High *float64 `json:"high,omitempty"`
 
 	// Key A stable name.
 	Key string `json:"key"`
@@ -1425,7 +626,7 @@ type Figure struct {
 	Label string `json:"label"`
 
 	// Low The lower end of the 95% interval, if it is simulated.
-	Low *float64 `json:"low"`
+	Low *float64 `json:"low,omitempty"`
 
 	// Unit Its unit; `%` means that the value is a share of 1.
 	Unit *string `json:"unit,omitempty"`
@@ -1473,27 +674,13 @@ type GivenPlan struct {
 	FormatVersion *int64 `json:"format_version,omitempty"`
 
 	// Model If given, it must be the scenario's model.
-	Model *string `json:"model"`
+	Model *string `json:"model,omitempty"`
 
 	// Relaxed As in a plan.
-	Relaxed map[string]GivenPlan_Relaxed_AdditionalProperties `json:"relaxed,omitempty"`
+	Relaxed map[string]any `json:"relaxed,omitempty"`
 
 	// Sites The open sites, with any decisions to keep.
 	Sites []PlanSite `json:"sites"`
-}
-
-// GivenPlanRelaxed0 defines model for GivenPlan.Relaxed.0.
-type GivenPlanRelaxed0 = int64
-
-// GivenPlanRelaxed1 defines model for GivenPlan.Relaxed.1.
-type GivenPlanRelaxed1 = float64
-
-// GivenPlanRelaxed2 defines model for GivenPlan.Relaxed.2.
-type GivenPlanRelaxed2 = string
-
-// GivenPlan_Relaxed_AdditionalProperties defines model for GivenPlan.relaxed.AdditionalProperties.
-type GivenPlan_Relaxed_AdditionalProperties struct {
-	union json.RawMessage
 }
 
 // Group People whose minutes are reported apart, such as households without a car.
@@ -1501,11 +688,11 @@ type Group struct {
 	// Column A column of the zones.
 	Column string `json:"column"`
 
-	// Kind The column holds how many belong, their share of demand, or a group's name.
+	// Kind The column holds how many belong, their share of demand, or a group's name. Default: "count".
 	Kind *GroupKind `json:"kind,omitempty"`
 }
 
-// GroupKind The column holds how many belong, their share of demand, or a group's name.
+// GroupKind The column holds how many belong, their share of demand, or a group's name. Default: "count".
 type GroupKind string
 
 // Interval A simulated figure with its 95% confidence interval.
@@ -1526,10 +713,10 @@ type Job struct {
 	CreatedAt time.Time `json:"created_at"`
 
 	// EndedAt When it ended.
-	EndedAt *time.Time `json:"ended_at"`
+	EndedAt *time.Time `json:"ended_at,omitempty"`
 
-	// Error Why it failed.
-	Error *ProblemDocument `json:"error"`
+	// Error An error, as in RFC 9457.
+	Error *ProblemDocument `json:"error,omitempty"`
 
 	// ID The job's id.
 	ID string `json:"id"`
@@ -1540,21 +727,18 @@ type Job struct {
 	// Name The scenario's name.
 	Name string `json:"name"`
 
-	// Progress How far it has come.
-	Progress *RunProgress `json:"progress"`
+	// Progress How far a job has come.
+	Progress *RunProgress `json:"progress,omitempty"`
 
 	// StartedAt When it left the queue.
-	StartedAt *time.Time `json:"started_at"`
+	StartedAt *time.Time `json:"started_at,omitempty"`
 
-	// State A scenario with no plan still succeeds.
-	State JobState `json:"state"`
+	// State A scenario with no plan still succeeds. Known values: "queued" "running" "succeeded" "failed" "cancelled".
+	State string `json:"state"`
 
 	// SweepID The sweep of which this solve is a variant.
-	SweepID *string `json:"sweep_id"`
+	SweepID *string `json:"sweep_id,omitempty"`
 }
-
-// JobState A scenario with no plan still succeeds.
-type JobState string
 
 // JobPage Jobs, newest first, without their results.
 type JobPage struct {
@@ -1562,7 +746,7 @@ type JobPage struct {
 	Items []Job `json:"items"`
 
 	// NextPageToken Pass it as `page_token` for the next page.
-	NextPageToken *string `json:"next_page_token"`
+	NextPageToken *string `json:"next_page_token,omitempty"`
 }
 
 // ListedRequest A request that is known beforehand.
@@ -1633,11 +817,11 @@ type PhasedCosts struct {
 
 // PhasedDetails What a phased plan adds.
 type PhasedDetails struct {
-	// Costs Over all periods.
+	// Costs Cost by kind.
 	Costs PhasedCosts `json:"costs"`
 
 	// LongestPulsePeriod The longest that keeps the disease out, in time units. Absent if any does.
-	LongestPulsePeriod *float64 `json:"longest_pulse_period"`
+	LongestPulsePeriod *float64 `json:"longest_pulse_period,omitempty"`
 
 	// Periods Period by period.
 	Periods []PhasedPeriod `json:"periods"`
@@ -1645,7 +829,7 @@ type PhasedDetails struct {
 
 // PhasedPeriod One period of a plan.
 type PhasedPeriod struct {
-	// Costs What the period costs.
+	// Costs Cost by kind.
 	Costs PhasedCosts `json:"costs"`
 
 	// Delivered The units shipped.
@@ -1666,31 +850,31 @@ type PhasedPeriod struct {
 
 // PhasedSettings Which sites do we open when, as an outbreak moves?
 type PhasedSettings struct {
-	// CarryOver Keep stock for later periods; otherwise what is left is lost.
+	// CarryOver Keep stock for later periods; otherwise what is left is lost. Default: true.
 	CarryOver *bool `json:"carry_over,omitempty"`
 
 	// CostPerUnitDistance The cost of shipping one unit over one distance unit.
 	CostPerUnitDistance float64 `json:"cost_per_unit_distance"`
 
-	// Epidemic Gives demand, in place of `demand_1` and so on.
-	Epidemic *EpidemicSettings `json:"epidemic"`
+	// Epidemic An SIR epidemic under pulse vaccination. Times and rates share one unit, such as years.
+	Epidemic *EpidemicSettings `json:"epidemic,omitempty"`
 
-	// FrontierPoints Service floors to try, for cost against share served.
+	// FrontierPoints Service floors to try, for cost against share served. Default: 0.
 	FrontierPoints *int64 `json:"frontier_points,omitempty"`
 
 	// MaxSites The most sites to open.
-	MaxSites *int64 `json:"max_sites"`
+	MaxSites *int64 `json:"max_sites,omitempty"`
 
-	// MinService The share of demand to deliver in every period.
+	// MinService The share of demand to deliver in every period. Default: 0.
 	MinService *float64 `json:"min_service,omitempty"`
 
 	// OpeningBudget The most to spend on opening.
-	OpeningBudget *float64 `json:"opening_budget"`
+	OpeningBudget *float64 `json:"opening_budget,omitempty"`
 
 	// OperatingBudget The most to spend on operating.
-	OperatingBudget *float64 `json:"operating_budget"`
+	OperatingBudget *float64 `json:"operating_budget,omitempty"`
 
-	// OperatingCharge Charge `operating_cost` once, or in every open period.
+	// OperatingCharge Charge `operating_cost` once, or in every open period. Default: "once".
 	OperatingCharge *PhasedSettingsOperatingCharge `json:"operating_charge,omitempty"`
 
 	// Periods The number of periods.
@@ -1699,22 +883,22 @@ type PhasedSettings struct {
 	// ShortageCost The cost of a unit of unmet demand.
 	ShortageCost float64 `json:"shortage_cost"`
 
-	// Simulation What `simulate` does.
+	// Simulation How demand departs from the forecast in `simulate`.
 	Simulation *PhasedSimulationSettings `json:"simulation,omitempty"`
 }
 
-// PhasedSettingsOperatingCharge Charge `operating_cost` once, or in every open period.
+// PhasedSettingsOperatingCharge Charge `operating_cost` once, or in every open period. Default: "once".
 type PhasedSettingsOperatingCharge string
 
 // PhasedSimulationSettings How demand departs from the forecast in `simulate`.
 type PhasedSimulationSettings struct {
-	// DemandCv The further spread of each zone in each period.
+	// DemandCv The further spread of each zone in each period. Default: 0.2.
 	DemandCv *float64 `json:"demand_cv,omitempty"`
 
-	// DemandFactor Mean demand over the forecast; 1.2 is 20% above.
+	// DemandFactor Mean demand over the forecast; 1.2 is 20% above. Default: 1.
 	DemandFactor *float64 `json:"demand_factor,omitempty"`
 
-	// PeriodCv The spread that all zones share in a period.
+	// PeriodCv The spread that all zones share in a period. Default: 0.1.
 	PeriodCv *float64 `json:"period_cv,omitempty"`
 }
 
@@ -1724,130 +908,130 @@ type Place struct {
 	ID string `json:"id"`
 
 	// Lat Latitude in degrees.
-	Lat *float64 `json:"lat"`
+	Lat *float64 `json:"lat,omitempty"`
 
 	// Lon Longitude in degrees.
-	Lon *float64 `json:"lon"`
+	Lon *float64 `json:"lon,omitempty"`
 
 	// Name The name, if one was given.
-	Name *string `json:"name"`
+	Name *string `json:"name,omitempty"`
 
 	// X In the distance unit.
-	X *float64 `json:"x"`
+	X *float64 `json:"x,omitempty"`
 
 	// Y In the distance unit.
-	Y *float64 `json:"y"`
+	Y *float64 `json:"y,omitempty"`
 }
 
 // PlaceMeasures The measures of one site or zone.
 type PlaceMeasures struct {
-	// AnsweredPerHour Availability: the calls answered in an hour.
-	AnsweredPerHour *Interval `json:"answered_per_hour"`
+	// AnsweredPerHour A simulated figure with its 95% confidence interval.
+	AnsweredPerHour *Interval `json:"answered_per_hour,omitempty"`
 
-	// Arrived Dispensing: the vehicles that come in the window.
-	Arrived *Interval `json:"arrived"`
+	// Arrived A simulated figure with its 95% confidence interval.
+	Arrived *Interval `json:"arrived,omitempty"`
 
-	// Availability Availability: the chance of finding a unit free.
-	Availability *Interval `json:"availability"`
+	// Availability A simulated figure with its 95% confidence interval.
+	Availability *Interval `json:"availability,omitempty"`
 
-	// BusyShare Territory: of the shift, driving or on site.
-	BusyShare *Interval `json:"busy_share"`
+	// BusyShare A simulated figure with its 95% confidence interval.
+	BusyShare *Interval `json:"busy_share,omitempty"`
 
-	// Cost Phased: the total cost.
-	Cost *Interval `json:"cost"`
+	// Cost A simulated figure with its 95% confidence interval.
+	Cost *Interval `json:"cost,omitempty"`
 
-	// Covered Coverage: the units handed out.
-	Covered *Interval `json:"covered"`
+	// Covered A simulated figure with its 95% confidence interval.
+	Covered *Interval `json:"covered,omitempty"`
 
-	// CoveredShare Coverage: the share of demand that is met.
-	CoveredShare *Interval `json:"covered_share"`
+	// CoveredShare A simulated figure with its 95% confidence interval.
+	CoveredShare *Interval `json:"covered_share,omitempty"`
 
-	// CoveredShareWithSpare Coverage: the share met if the unassigned stock were placed too.
-	CoveredShareWithSpare *Interval `json:"covered_share_with_spare"`
+	// CoveredShareWithSpare A simulated figure with its 95% confidence interval.
+	CoveredShareWithSpare *Interval `json:"covered_share_with_spare,omitempty"`
 
-	// Delivered Phased: the units shipped.
-	Delivered *Interval `json:"delivered"`
+	// Delivered A simulated figure with its 95% confidence interval.
+	Delivered *Interval `json:"delivered,omitempty"`
 
-	// DeliveredShare Phased: the share of demand that is delivered.
-	DeliveredShare *Interval `json:"delivered_share"`
+	// DeliveredShare A simulated figure with its 95% confidence interval.
+	DeliveredShare *Interval `json:"delivered_share,omitempty"`
 
 	// DeliveredShareByPeriod Phased: for each period.
-	DeliveredShareByPeriod []Interval `json:"delivered_share_by_period"`
+	DeliveredShareByPeriod []Interval `json:"delivered_share_by_period,omitempty"`
 
-	// FinishHours Dispensing: when the last vehicle is served.
-	FinishHours *Interval `json:"finish_hours"`
+	// FinishHours A simulated figure with its 95% confidence interval.
+	FinishHours *Interval `json:"finish_hours,omitempty"`
 
-	// FloorMetShare Phased: the share of runs in which every period reaches `min_service`.
-	FloorMetShare *Interval `json:"floor_met_share"`
+	// FloorMetShare A simulated figure with its 95% confidence interval.
+	FloorMetShare *Interval `json:"floor_met_share,omitempty"`
 
 	// ID The site's or zone's id.
 	ID string `json:"id"`
 
-	// Left Dispensing: those that have balked by then.
-	Left *Interval `json:"left"`
+	// Left A simulated figure with its 95% confidence interval.
+	Left *Interval `json:"left,omitempty"`
 
-	// LongestQueue Dispensing: the most vehicles waiting at one site.
-	LongestQueue *Interval `json:"longest_queue"`
+	// LongestQueue A simulated figure with its 95% confidence interval.
+	LongestQueue *Interval `json:"longest_queue,omitempty"`
 
-	// MeanResponseMinutes Territory: from request to arrival.
-	MeanResponseMinutes *Interval `json:"mean_response_minutes"`
+	// MeanResponseMinutes A simulated figure with its 95% confidence interval.
+	MeanResponseMinutes *Interval `json:"mean_response_minutes,omitempty"`
 
-	// MeanWaitMinutes Dispensing: the mean wait in the queue.
-	MeanWaitMinutes *Interval `json:"mean_wait_minutes"`
+	// MeanWaitMinutes A simulated figure with its 95% confidence interval.
+	MeanWaitMinutes *Interval `json:"mean_wait_minutes,omitempty"`
 
-	// MedianWaitMinutes Dispensing: half of vehicles wait less.
-	MedianWaitMinutes *Interval `json:"median_wait_minutes"`
+	// MedianWaitMinutes A simulated figure with its 95% confidence interval.
+	MedianWaitMinutes *Interval `json:"median_wait_minutes,omitempty"`
 
-	// P90WaitMinutes Dispensing: 90% of vehicles wait less.
-	P90WaitMinutes *Interval `json:"p90_wait_minutes"`
+	// P90WaitMinutes A simulated figure with its 95% confidence interval.
+	P90WaitMinutes *Interval `json:"p90_wait_minutes,omitempty"`
 
-	// P95WaitMinutes Dispensing: 95% of vehicles wait less.
-	P95WaitMinutes *Interval `json:"p95_wait_minutes"`
+	// P95WaitMinutes A simulated figure with its 95% confidence interval.
+	P95WaitMinutes *Interval `json:"p95_wait_minutes,omitempty"`
 
-	// P99WaitMinutes Dispensing: 99% of vehicles wait less.
-	P99WaitMinutes *Interval `json:"p99_wait_minutes"`
+	// P99WaitMinutes A simulated figure with its 95% confidence interval.
+	P99WaitMinutes *Interval `json:"p99_wait_minutes,omitempty"`
 
 	// QueueByHour Dispensing: the mean number of vehicles waiting, in each hour of the window.
-	QueueByHour []Interval `json:"queue_by_hour"`
+	QueueByHour []Interval `json:"queue_by_hour,omitempty"`
 
-	// RatioToDeterministic Coverage: units handed out, over those of the plan for mean demand.
-	RatioToDeterministic *Interval `json:"ratio_to_deterministic"`
+	// RatioToDeterministic A simulated figure with its 95% confidence interval.
+	RatioToDeterministic *Interval `json:"ratio_to_deterministic,omitempty"`
 
-	// RatioToHindsight Coverage: units handed out, over those of the best plan found with the demand known.
-	RatioToHindsight *Interval `json:"ratio_to_hindsight"`
+	// RatioToHindsight A simulated figure with its 95% confidence interval.
+	RatioToHindsight *Interval `json:"ratio_to_hindsight,omitempty"`
 
-	// RequestsPerShift Territory: the requests made.
-	RequestsPerShift *Interval `json:"requests_per_shift"`
+	// RequestsPerShift A simulated figure with its 95% confidence interval.
+	RequestsPerShift *Interval `json:"requests_per_shift,omitempty"`
 
-	// Served Dispensing: those served by the window's end.
-	Served *Interval `json:"served"`
+	// Served A simulated figure with its 95% confidence interval.
+	Served *Interval `json:"served,omitempty"`
 
-	// ShareServed Territory: of the requests, within the shift.
-	ShareServed *Interval `json:"share_served"`
+	// ShareServed A simulated figure with its 95% confidence interval.
+	ShareServed *Interval `json:"share_served,omitempty"`
 
-	// ShareServedInWindow Dispensing: `served` over `arrived`.
-	ShareServedInWindow *Interval `json:"share_served_in_window"`
+	// ShareServedInWindow A simulated figure with its 95% confidence interval.
+	ShareServedInWindow *Interval `json:"share_served_in_window,omitempty"`
 
-	// ShareWithinLimit Territory: of the served requests.
-	ShareWithinLimit *Interval `json:"share_within_limit"`
+	// ShareWithinLimit A simulated figure with its 95% confidence interval.
+	ShareWithinLimit *Interval `json:"share_within_limit,omitempty"`
 
-	// Shortage Phased: the units of demand left unmet.
-	Shortage *Interval `json:"shortage"`
+	// Shortage A simulated figure with its 95% confidence interval.
+	Shortage *Interval `json:"shortage,omitempty"`
 
-	// Shortfall Coverage: the units of demand left unmet.
-	Shortfall *Interval `json:"shortfall"`
+	// Shortfall A simulated figure with its 95% confidence interval.
+	Shortfall *Interval `json:"shortfall,omitempty"`
 
-	// StillInside Dispensing: those waiting or in service then.
-	StillInside *Interval `json:"still_inside"`
+	// StillInside A simulated figure with its 95% confidence interval.
+	StillInside *Interval `json:"still_inside,omitempty"`
 
-	// UnusedSupply Coverage: the units left over at the sites.
-	UnusedSupply *Interval `json:"unused_supply"`
+	// UnusedSupply A simulated figure with its 95% confidence interval.
+	UnusedSupply *Interval `json:"unused_supply,omitempty"`
 
-	// Workload Availability: the share of time that a unit is busy.
-	Workload *Interval `json:"workload"`
+	// Workload A simulated figure with its 95% confidence interval.
+	Workload *Interval `json:"workload,omitempty"`
 
-	// WorstAvailability Availability: that of the worst zone.
-	WorstAvailability *Interval `json:"worst_availability"`
+	// WorstAvailability A simulated figure with its 95% confidence interval.
+	WorstAvailability *Interval `json:"worst_availability,omitempty"`
 }
 
 // Plan Which sites open, whom each serves and how it is staffed or stocked.
@@ -1858,8 +1042,8 @@ type Plan struct {
 	// Assignments Uncovered zones are absent.
 	Assignments []Assignment `json:"assignments"`
 
-	// Availability Set for the availability model.
-	Availability *AvailabilityDetails `json:"availability"`
+	// Availability What an availability plan adds.
+	Availability *AvailabilityDetails `json:"availability,omitempty"`
 
 	// Bound A proven limit on any plan's value.
 	Bound *float64 `json:"bound"`
@@ -1867,14 +1051,14 @@ type Plan struct {
 	// ClosedSites The candidates left closed.
 	ClosedSites []Place `json:"closed_sites"`
 
-	// Comparison Set when it was evaluated against another plan.
-	Comparison *Comparison `json:"comparison"`
+	// Comparison This plan against another, both scored under the same scenario.
+	Comparison *Comparison `json:"comparison,omitempty"`
 
-	// Coverage Set for the coverage model.
-	Coverage *CoverageDetails `json:"coverage"`
+	// Coverage What a coverage plan adds.
+	Coverage *CoverageDetails `json:"coverage,omitempty"`
 
-	// Dispensing Set for the dispensing model.
-	Dispensing *DispensingDetails `json:"dispensing"`
+	// Dispensing What a dispensing plan adds.
+	Dispensing *DispensingDetails `json:"dispensing,omitempty"`
 
 	// Figures Headlines; the objective comes first.
 	Figures []Figure `json:"figures"`
@@ -1891,14 +1075,14 @@ type Plan struct {
 	// Objective The plan's value.
 	Objective *float64 `json:"objective"`
 
-	// Phased Set for the phased model.
-	Phased *PhasedDetails `json:"phased"`
+	// Phased What a phased plan adds.
+	Phased *PhasedDetails `json:"phased,omitempty"`
 
 	// Reasons Why there is no plan, or rules broken.
 	Reasons []Notice `json:"reasons"`
 
 	// Relaxed The limits that gave way, with the least value found to work.
-	Relaxed map[string]Plan_Relaxed_AdditionalProperties `json:"relaxed"`
+	Relaxed map[string]any `json:"relaxed"`
 
 	// Run What reproduces the plan.
 	Run Provenance `json:"run"`
@@ -1909,14 +1093,14 @@ type Plan struct {
 	// Sites The open sites.
 	Sites []PlanSite `json:"sites"`
 
-	// Siting Set for the siting model.
-	Siting *SitingDetails `json:"siting"`
+	// Siting What a siting plan adds.
+	Siting *SitingDetails `json:"siting,omitempty"`
 
-	// Status `optimal` and `infeasible` are proven.
-	Status PlanStatus `json:"status"`
+	// Status `optimal` and `infeasible` are proven. Known values: "optimal" "feasible" "infeasible" "no_plan_found".
+	Status string `json:"status"`
 
-	// Territory Set for the territory model.
-	Territory *TerritoryDetails `json:"territory"`
+	// Territory What a territory plan adds.
+	Territory *TerritoryDetails `json:"territory,omitempty"`
 
 	// Warnings What looked odd.
 	Warnings []Notice `json:"warnings"`
@@ -1925,162 +1109,154 @@ type Plan struct {
 	Zones []PlanZone `json:"zones"`
 }
 
-// PlanRelaxed0 defines model for Plan.Relaxed.0.
-type PlanRelaxed0 = int64
-
-// PlanRelaxed1 defines model for Plan.Relaxed.1.
-type PlanRelaxed1 = float64
-
-// PlanRelaxed2 defines model for Plan.Relaxed.2.
-type PlanRelaxed2 = string
-
-// Plan_Relaxed_AdditionalProperties defines model for Plan.relaxed.AdditionalProperties.
-type Plan_Relaxed_AdditionalProperties struct {
-	union json.RawMessage
-}
-
-// PlanStatus `optimal` and `infeasible` are proven.
-type PlanStatus string
-
 // PlanSite An open site, with the model's decision and figures.
 type PlanSite struct {
 	// FinishHours Dispensing: the least window that this site needs.
-	FinishHours *float64 `json:"finish_hours"`
+	FinishHours *float64 `json:"finish_hours,omitempty"`
 
 	// ID The id, exactly as given.
 	ID string `json:"id"`
 
-	// IfLost Dispensing: what losing this site would do.
-	IfLost *SiteLoss `json:"if_lost"`
+	// IfLost What losing this site would do. Its zones go to the nearest other one, and staff move too.
+	IfLost *SiteLoss `json:"if_lost,omitempty"`
 
 	// Lat Latitude in degrees.
-	Lat *float64 `json:"lat"`
+	Lat *float64 `json:"lat,omitempty"`
 
 	// Load The demand that it serves.
-	Load *float64 `json:"load"`
+	Load *float64 `json:"load,omitempty"`
 
 	// Lon Longitude in degrees.
-	Lon *float64 `json:"lon"`
+	Lon *float64 `json:"lon,omitempty"`
 
 	// Name The name, if one was given.
-	Name *string `json:"name"`
+	Name *string `json:"name,omitempty"`
 
 	// OpensInPeriod Phased: the period in which it opens, from 1.
-	OpensInPeriod *int64 `json:"opens_in_period"`
+	OpensInPeriod *int64 `json:"opens_in_period,omitempty"`
 
 	// PeopleByShift Dispensing: with support staff, rounded up.
-	PeopleByShift []int64 `json:"people_by_shift"`
+	PeopleByShift []int64 `json:"people_by_shift,omitempty"`
 
-	// ResponseMinutes Territory: its region's mean response.
-	ResponseMinutes *Interval `json:"response_minutes"`
+	// ResponseMinutes A simulated figure with its 95% confidence interval.
+	ResponseMinutes *Interval `json:"response_minutes,omitempty"`
 
 	// Servers Dispensing: servers by station.
-	Servers map[string]int64 `json:"servers"`
+	Servers map[string]int64 `json:"servers,omitempty"`
 
 	// ServersByShift Dispensing: each station's servers in each shift. If absent, `servers` holds throughout.
-	ServersByShift map[string][]int64 `json:"servers_by_shift"`
+	ServersByShift map[string][]int64 `json:"servers_by_shift,omitempty"`
 
-	// ShareServed Territory: of its requests, within the shift.
-	ShareServed *Interval `json:"share_served"`
+	// ShareServed A simulated figure with its 95% confidence interval.
+	ShareServed *Interval `json:"share_served,omitempty"`
 
-	// ShareWithinLimit Territory: of its served requests.
-	ShareWithinLimit *Interval `json:"share_within_limit"`
+	// ShareWithinLimit A simulated figure with its 95% confidence interval.
+	ShareWithinLimit *Interval `json:"share_within_limit,omitempty"`
 
 	// ShippedByPeriod Phased: the units that it ships.
-	ShippedByPeriod []float64 `json:"shipped_by_period"`
+	ShippedByPeriod []float64 `json:"shipped_by_period,omitempty"`
 
-	// SimulatedWaitMinutes Dispensing: under steady arrivals.
-	SimulatedWaitMinutes *Interval `json:"simulated_wait_minutes"`
+	// SimulatedWaitMinutes A simulated figure with its 95% confidence interval.
+	SimulatedWaitMinutes *Interval `json:"simulated_wait_minutes,omitempty"`
 
 	// SpareSupply Coverage: the part of `supply` beyond planned demand.
-	SpareSupply *float64 `json:"spare_supply"`
+	SpareSupply *float64 `json:"spare_supply,omitempty"`
 
 	// Stations Dispensing: figures by station.
-	Stations map[string]StationFigures `json:"stations"`
+	Stations map[string]StationFigures `json:"stations,omitempty"`
 
 	// StockByPeriod Phased: its units as each period begins.
-	StockByPeriod []float64 `json:"stock_by_period"`
+	StockByPeriod []float64 `json:"stock_by_period,omitempty"`
 
 	// Supply Coverage: the stock placed here.
-	Supply *float64 `json:"supply"`
+	Supply *float64 `json:"supply,omitempty"`
 
 	// Units Availability and territory: the vehicles based here.
-	Units *int64 `json:"units"`
+	Units *int64 `json:"units,omitempty"`
 
 	// Utilization The share of its capacity or time in use.
-	Utilization *float64 `json:"utilization"`
+	Utilization *float64 `json:"utilization,omitempty"`
 
 	// Visitors Dispensing: vehicles in the window.
-	Visitors *float64 `json:"visitors"`
+	Visitors *float64 `json:"visitors,omitempty"`
 
 	// WaitMinutes Dispensing: the formula's mean wait.
-	WaitMinutes *float64 `json:"wait_minutes"`
+	WaitMinutes *float64 `json:"wait_minutes,omitempty"`
 
-	// Workload Availability: the share of time that a unit is busy.
-	Workload *Interval `json:"workload"`
+	// Workload A simulated figure with its 95% confidence interval.
+	Workload *Interval `json:"workload,omitempty"`
+
+	// WorstTravel Siting: its longest trip, in the plan's `travel_unit`.
+	WorstTravel *float64 `json:"worst_travel,omitempty"`
 
 	// X In the distance unit.
-	X *float64 `json:"x"`
+	X *float64 `json:"x,omitempty"`
 
 	// Y In the distance unit.
-	Y *float64 `json:"y"`
+	Y *float64 `json:"y,omitempty"`
 
-	// ZoneCount Territory: the zones in its region.
-	ZoneCount *int64 `json:"zone_count"`
+	// ZoneCount Siting: the zones that it serves.
+	ZoneCount *int64 `json:"zone_count,omitempty"`
 }
 
 // PlanZone A zone, and how it fares.
 type PlanZone struct {
-	// Availability Availability: the chance of finding a unit free.
-	Availability *Interval `json:"availability"`
+	// Availability A simulated figure with its 95% confidence interval.
+	Availability *Interval `json:"availability,omitempty"`
 
 	// BackupSites Territory: other bases sized to serve it too.
-	BackupSites []string `json:"backup_sites"`
+	BackupSites []string `json:"backup_sites,omitempty"`
+
+	// BackupTravel Siting: the trip to the last of its `cover_count` nearest open sites, in `travel_unit`.
+	BackupTravel *float64 `json:"backup_travel,omitempty"`
 
 	// Covered Coverage: the units that the zone receives.
-	Covered *float64 `json:"covered"`
+	Covered *float64 `json:"covered,omitempty"`
 
 	// CoveredShare The share of its demand that is met.
-	CoveredShare *float64 `json:"covered_share"`
+	CoveredShare *float64 `json:"covered_share,omitempty"`
 
 	// CoveredShareByPeriod Phased: 1 where it needs nothing.
-	CoveredShareByPeriod []float64 `json:"covered_share_by_period"`
+	CoveredShareByPeriod []float64 `json:"covered_share_by_period,omitempty"`
 
 	// DeliveredByPeriod Phased: the units that it receives.
-	DeliveredByPeriod []float64 `json:"delivered_by_period"`
+	DeliveredByPeriod []float64 `json:"delivered_by_period,omitempty"`
 
 	// Demand The demand planned for.
-	Demand *float64 `json:"demand"`
+	Demand *float64 `json:"demand,omitempty"`
 
 	// DemandByPeriod Phased: the units that it needs.
-	DemandByPeriod []float64 `json:"demand_by_period"`
+	DemandByPeriod []float64 `json:"demand_by_period,omitempty"`
 
 	// Distance To its site, in the distance unit.
-	Distance *float64 `json:"distance"`
+	Distance *float64 `json:"distance,omitempty"`
 
 	// ID The id, exactly as given.
 	ID string `json:"id"`
 
 	// Lat Latitude in degrees.
-	Lat *float64 `json:"lat"`
+	Lat *float64 `json:"lat,omitempty"`
 
 	// Lon Longitude in degrees.
-	Lon *float64 `json:"lon"`
+	Lon *float64 `json:"lon,omitempty"`
 
 	// Minutes Travel and waiting, or response, in minutes.
-	Minutes *float64 `json:"minutes"`
+	Minutes *float64 `json:"minutes,omitempty"`
 
 	// Name The name, if one was given.
-	Name *string `json:"name"`
+	Name *string `json:"name,omitempty"`
 
 	// Outline A GeoJSON geometry, if the input had one.
-	Outline map[string]any `json:"outline"`
+	Outline map[string]any `json:"outline,omitempty"`
+
+	// ResponseInterval A simulated figure with its 95% confidence interval.
+	ResponseInterval *Interval `json:"response_interval,omitempty"`
 
 	// X In the distance unit.
-	X *float64 `json:"x"`
+	X *float64 `json:"x,omitempty"`
 
 	// Y In the distance unit.
-	Y *float64 `json:"y"`
+	Y *float64 `json:"y,omitempty"`
 }
 
 // Preview A table as it was understood.
@@ -2101,7 +1277,7 @@ type Preview struct {
 	RowCount int64 `json:"row_count"`
 
 	// Rows The first rows, under surgeplan's names for the columns.
-	Rows []map[string]*Preview_Rows_AdditionalProperties `json:"rows"`
+	Rows []map[string]any `json:"rows"`
 
 	// Sheets The file's sheets or layers, if it has any.
 	Sheets []string `json:"sheets"`
@@ -2110,36 +1286,25 @@ type Preview struct {
 	Warnings []Notice `json:"warnings"`
 }
 
-// PreviewRows0 defines model for Preview.Rows.0.
-type PreviewRows0 = string
-
-// PreviewRows1 defines model for Preview.Rows.1.
-type PreviewRows1 = float64
-
-// Preview_Rows_AdditionalProperties defines model for Preview.rows.AdditionalProperties.
-type Preview_Rows_AdditionalProperties struct {
-	union json.RawMessage
-}
-
 // PreviewRequest What to read a dataset as, with the settings that a scenario would give beside its id.
 type PreviewRequest struct {
 	// Columns For each of surgeplan's columns, the file's heading or its position from 1. A list is joined into one text, and null leaves the column out. `lat_lon` or `lon_lat` names a cell with both coordinates.
-	Columns map[string]*PreviewRequest_Columns_AdditionalProperties `json:"columns,omitempty"`
+	Columns map[string]any `json:"columns,omitempty"`
 
 	// Crs The coordinate system, such as `EPSG:2263`.
-	Crs *string `json:"crs"`
+	Crs *string `json:"crs,omitempty"`
 
-	// Decimal The decimal mark.
-	Decimal *PreviewRequestDecimal `json:"decimal"`
+	// Decimal The decimal mark. Known values: "." ",".
+	Decimal *string `json:"decimal,omitempty"`
 
 	// Divide A divisor, by column: people per household, for `demand`.
 	Divide map[string]float64 `json:"divide,omitempty"`
 
 	// Encoding The text encoding, such as `cp1250`.
-	Encoding *string `json:"encoding"`
+	Encoding *string `json:"encoding,omitempty"`
 
 	// HeaderRow The row with the headings; 0 if there is none.
-	HeaderRow *int64 `json:"header_row"`
+	HeaderRow *int64 `json:"header_row,omitempty"`
 
 	// Multiply A factor, by column.
 	Multiply map[string]float64 `json:"multiply,omitempty"`
@@ -2147,97 +1312,33 @@ type PreviewRequest struct {
 	// ReadAs The table's part in a scenario.
 	ReadAs PreviewRequestReadAs `json:"read_as"`
 
-	// RowLimit The most rows to return.
+	// RowLimit The most rows to return. Default: 20.
 	RowLimit *int64 `json:"row_limit,omitempty"`
 
 	// RowsAre What a wide matrix has a row for.
-	RowsAre *PreviewRequestRowsAre `json:"rows_are"`
+	RowsAre *PreviewRequestRowsAre `json:"rows_are,omitempty"`
 
 	// Separator The character between cells.
-	Separator *string `json:"separator"`
+	Separator *string `json:"separator,omitempty"`
 
 	// Sheet The sheet, layer or member of an archive: its name, or its position from 1.
-	Sheet *PreviewRequest_Sheet `json:"sheet"`
+	Sheet any `json:"sheet,omitempty"`
 
 	// Unit The unit of a matrix's or network's values.
-	Unit *PreviewRequestUnit `json:"unit"`
+	Unit *PreviewRequestUnit `json:"unit,omitempty"`
 
 	// Where Keep only the rows with this value, or one of these, by column.
-	Where map[string]PreviewRequest_Where_AdditionalProperties `json:"where,omitempty"`
+	Where map[string]any `json:"where,omitempty"`
 }
-
-// PreviewRequestColumns0 defines model for PreviewRequest.Columns.0.
-type PreviewRequestColumns0 = string
-
-// PreviewRequestColumns1 defines model for PreviewRequest.Columns.1.
-type PreviewRequestColumns1 = int64
-
-// PreviewRequestColumns2 defines model for PreviewRequest.Columns.2.
-type PreviewRequestColumns2 = []PreviewRequest_Columns_2_Item
-
-// PreviewRequestColumns20 defines model for PreviewRequest.Columns.2.0.
-type PreviewRequestColumns20 = string
-
-// PreviewRequestColumns21 defines model for PreviewRequest.Columns.2.1.
-type PreviewRequestColumns21 = int64
-
-// PreviewRequest_Columns_2_Item defines model for PreviewRequest.Columns.2.Item.
-type PreviewRequest_Columns_2_Item struct {
-	union json.RawMessage
-}
-
-// PreviewRequest_Columns_AdditionalProperties defines model for PreviewRequest.columns.AdditionalProperties.
-type PreviewRequest_Columns_AdditionalProperties struct {
-	union json.RawMessage
-}
-
-// PreviewRequestDecimal defines model for PreviewRequest.Decimal.
-type PreviewRequestDecimal string
 
 // PreviewRequestReadAs The table's part in a scenario.
 type PreviewRequestReadAs string
 
-// PreviewRequestRowsAre defines model for PreviewRequest.RowsAre.
+// PreviewRequestRowsAre What a wide matrix has a row for.
 type PreviewRequestRowsAre string
 
-// PreviewRequestSheet0 defines model for PreviewRequest.Sheet.0.
-type PreviewRequestSheet0 = string
-
-// PreviewRequestSheet1 defines model for PreviewRequest.Sheet.1.
-type PreviewRequestSheet1 = int64
-
-// PreviewRequest_Sheet The sheet, layer or member of an archive: its name, or its position from 1.
-type PreviewRequest_Sheet struct {
-	union json.RawMessage
-}
-
-// PreviewRequestUnit defines model for PreviewRequest.Unit.
+// PreviewRequestUnit The unit of a matrix's or network's values.
 type PreviewRequestUnit string
-
-// PreviewRequestWhere0 defines model for PreviewRequest.Where.0.
-type PreviewRequestWhere0 = string
-
-// PreviewRequestWhere1 defines model for PreviewRequest.Where.1.
-type PreviewRequestWhere1 = int64
-
-// PreviewRequestWhere2 defines model for PreviewRequest.Where.2.
-type PreviewRequestWhere2 = []PreviewRequest_Where_2_Item
-
-// PreviewRequestWhere20 defines model for PreviewRequest.Where.2.0.
-type PreviewRequestWhere20 = string
-
-// PreviewRequestWhere21 defines model for PreviewRequest.Where.2.1.
-type PreviewRequestWhere21 = int64
-
-// PreviewRequest_Where_2_Item defines model for PreviewRequest.Where.2.Item.
-type PreviewRequest_Where_2_Item struct {
-	union json.RawMessage
-}
-
-// PreviewRequest_Where_AdditionalProperties defines model for PreviewRequest.where.AdditionalProperties.
-type PreviewRequest_Where_AdditionalProperties struct {
-	union json.RawMessage
-}
 
 // ProblemDocument An error, as in RFC 9457.
 type ProblemDocument struct {
@@ -2287,7 +1388,7 @@ type Provenance struct {
 // RunProgress How far a job has come.
 type RunProgress struct {
 	// Bound A proven limit on any plan's value.
-	Bound *float64 `json:"bound"`
+	Bound *float64 `json:"bound,omitempty"`
 
 	// ElapsedSeconds The time so far.
 	ElapsedSeconds float64 `json:"elapsed_seconds"`
@@ -2296,7 +1397,7 @@ type RunProgress struct {
 	Iterations int64 `json:"iterations"`
 
 	// Objective The best plan's value so far.
-	Objective *float64 `json:"objective"`
+	Objective *float64 `json:"objective,omitempty"`
 
 	// Stage What is being done, in plain words.
 	Stage string `json:"stage"`
@@ -2306,251 +1407,219 @@ type RunProgress struct {
 }
 
 // Scenario A planning question: zones, sites, travel and exactly one model.
-//
-// Examples: {"distance_unit":"km","name":"Two clinics (synthetic)","search":{"time_limit_seconds":5},"siting":{"objective":"min_total_travel","site_count":2},"travel":{"metric":"euclidean","speed":40},"zones":[{"demand":120,"id":"01001","x":0,"y":0},{"demand":80,"id":"01002","x":3,"y":4},{"demand":200,"id":"01003","x":20,"y":0}]}
 type Scenario struct {
 	// Schema For editors; it is not read.
-	Schema *string `json:"$schema"`
+	Schema *string `json:"$schema,omitempty"`
 
-	// Availability Ambulance availability.
-	Availability *AvailabilitySettings `json:"availability"`
+	// Availability How few ambulances give every zone a free one?
+	Availability *AvailabilitySettings `json:"availability,omitempty"`
 
-	// Coverage Supply coverage under uncertain demand.
-	Coverage *CoverageSettings `json:"coverage"`
+	// Coverage Where do we put limited supplies when demand is uncertain?
+	Coverage *CoverageSettings `json:"coverage,omitempty"`
 
-	// Dispensing Mass dispensing with queues.
-	Dispensing *DispensingSettings `json:"dispensing"`
+	// Dispensing Where do we dispense, and with what staff?
+	Dispensing *DispensingSettings `json:"dispensing,omitempty"`
 
 	// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
 	DistanceUnit ScenarioDistanceUnit `json:"distance_unit"`
 
-	// FormatVersion This format's version.
-	FormatVersion int64 `json:"format_version"`
+	// FormatVersion This format's version. Default: 1.
+	FormatVersion *int64 `json:"format_version,omitempty"`
 
-	// Name A label.
-	Name string `json:"name"`
+	// Name A label. Default: "scenario".
+	Name *string `json:"name,omitempty"`
 
-	// Phased Phased opening.
-	Phased *PhasedSettings `json:"phased"`
+	// Phased Which sites do we open when, as an outbreak moves?
+	Phased *PhasedSettings `json:"phased,omitempty"`
 
-	// Search How to search.
-	Search SearchSettings `json:"search"`
+	// Search How to search, and when to stop.
+	Search *SearchSettings `json:"search,omitempty"`
 
 	// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-	Sites *Scenario_Sites `json:"sites"`
+	Sites any `json:"sites,omitempty"`
 
-	// Siting Classical siting.
-	Siting *SitingSettings `json:"siting"`
+	// Siting Which sites put people nearest to a service?
+	Siting *SitingSettings `json:"siting,omitempty"`
 
-	// TargetArea Plan only for the zones in this area.
-	TargetArea *TargetArea `json:"target_area"`
+	// TargetArea The area to plan for, such as a plume. Zones outside it are left out.
+	TargetArea *TargetArea `json:"target_area,omitempty"`
 
-	// Territory Response territories.
-	Territory *TerritorySettings `json:"territory"`
+	// Territory Which bases, regions and fleets keep a response-time promise?
+	Territory *TerritorySettings `json:"territory,omitempty"`
 
 	// Travel How trips are measured.
 	Travel TravelSettings `json:"travel"`
 
 	// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-	Zones Scenario_Zones `json:"zones"`
+	Zones any `json:"zones"`
 }
 
 // ScenarioDistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
 type ScenarioDistanceUnit string
 
-// ScenarioSites0 defines model for Scenario.Sites.0.
-type ScenarioSites0 = []map[string]any
-
-// ScenarioSites1 defines model for Scenario.Sites.1.
-type ScenarioSites1 = string
-
-// Scenario_Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-type Scenario_Sites struct {
-	union json.RawMessage
-}
-
-// ScenarioZones0 defines model for Scenario.Zones.0.
-type ScenarioZones0 = []map[string]any
-
-// ScenarioZones1 defines model for Scenario.Zones.1.
-type ScenarioZones1 = string
-
-// Scenario_Zones Demand areas: `id`, coordinates, `demand`, `name`.
-type Scenario_Zones struct {
-	union json.RawMessage
-}
-
 // SearchSettings How to search, and when to stop.
 type SearchSettings struct {
-	// Backend Where dispensing populations are scored.
+	// Backend Where dispensing populations are scored. Default: "auto".
 	Backend *SearchSettingsBackend `json:"backend,omitempty"`
 
 	// MaxIterations If reached, the same seed gives the same plan on any number of cores.
-	MaxIterations *int64 `json:"max_iterations"`
+	MaxIterations *int64 `json:"max_iterations,omitempty"`
 
-	// Method `auto`, or one of the model's named methods.
+	// Method `auto`, or one of the model's named methods. Default: "auto".
 	Method *string `json:"method,omitempty"`
 
-	// Seed Where the random numbers start.
+	// Seed Where the random numbers start. Default: 0.
 	Seed *int64 `json:"seed,omitempty"`
 
 	// StartFrom An earlier plan, or its path, to start from.
-	StartFrom *SearchSettings_StartFrom `json:"start_from"`
+	StartFrom any `json:"start_from,omitempty"`
 
-	// TimeLimitSeconds Reading and compiling do not count.
+	// TimeLimitSeconds Reading and compiling do not count. Default: 10.
 	TimeLimitSeconds *float64 `json:"time_limit_seconds,omitempty"`
 }
 
-// SearchSettingsBackend Where dispensing populations are scored.
+// SearchSettingsBackend Where dispensing populations are scored. Default: "auto".
 type SearchSettingsBackend string
-
-// SearchSettingsStartFrom1 defines model for SearchSettings.StartFrom.1.
-type SearchSettingsStartFrom1 = string
-
-// SearchSettings_StartFrom An earlier plan, or its path, to start from.
-type SearchSettings_StartFrom struct {
-	union json.RawMessage
-}
 
 // ShiftSettings How servers become people.
 type ShiftSettings struct {
-	// FollowArrivals Spread each station's staff-hours over the shifts to follow the profile.
+	// FollowArrivals Spread each station's staff-hours over the shifts to follow the profile. Default: false.
 	FollowArrivals *bool `json:"follow_arrivals,omitempty"`
 
-	// Hours The length of a shift.
+	// Hours The length of a shift. Default: 12.
 	Hours *float64 `json:"hours,omitempty"`
 
-	// SupportStaffFactor People for each server, such as 1.5 with support staff.
+	// SupportStaffFactor People for each server, such as 1.5 with support staff. Default: 1.
 	SupportStaffFactor *float64 `json:"support_staff_factor,omitempty"`
 }
 
 // Simulation Measures with 95% intervals: overall, and per site or zone.
 type Simulation struct {
-	// AnsweredPerHour Availability: the calls answered in an hour.
-	AnsweredPerHour *Interval `json:"answered_per_hour"`
+	// AnsweredPerHour A simulated figure with its 95% confidence interval.
+	AnsweredPerHour *Interval `json:"answered_per_hour,omitempty"`
 
-	// Arrived Dispensing: the vehicles that come in the window.
-	Arrived *Interval `json:"arrived"`
+	// Arrived A simulated figure with its 95% confidence interval.
+	Arrived *Interval `json:"arrived,omitempty"`
 
-	// Availability Availability: the chance of finding a unit free.
-	Availability *Interval `json:"availability"`
+	// Availability A simulated figure with its 95% confidence interval.
+	Availability *Interval `json:"availability,omitempty"`
 
-	// BusyShare Territory: of the shift, driving or on site.
-	BusyShare *Interval `json:"busy_share"`
+	// BusyShare A simulated figure with its 95% confidence interval.
+	BusyShare *Interval `json:"busy_share,omitempty"`
 
-	// Cost Phased: the total cost.
-	Cost *Interval `json:"cost"`
+	// Cost A simulated figure with its 95% confidence interval.
+	Cost *Interval `json:"cost,omitempty"`
 
-	// Covered Coverage: the units handed out.
-	Covered *Interval `json:"covered"`
+	// Covered A simulated figure with its 95% confidence interval.
+	Covered *Interval `json:"covered,omitempty"`
 
-	// CoveredShare Coverage: the share of demand that is met.
-	CoveredShare *Interval `json:"covered_share"`
+	// CoveredShare A simulated figure with its 95% confidence interval.
+	CoveredShare *Interval `json:"covered_share,omitempty"`
 
-	// CoveredShareWithSpare Coverage: the share met if the unassigned stock were placed too.
-	CoveredShareWithSpare *Interval `json:"covered_share_with_spare"`
+	// CoveredShareWithSpare A simulated figure with its 95% confidence interval.
+	CoveredShareWithSpare *Interval `json:"covered_share_with_spare,omitempty"`
 
-	// Delivered Phased: the units shipped.
-	Delivered *Interval `json:"delivered"`
+	// Delivered A simulated figure with its 95% confidence interval.
+	Delivered *Interval `json:"delivered,omitempty"`
 
-	// DeliveredShare Phased: the share of demand that is delivered.
-	DeliveredShare *Interval `json:"delivered_share"`
+	// DeliveredShare A simulated figure with its 95% confidence interval.
+	DeliveredShare *Interval `json:"delivered_share,omitempty"`
 
 	// DeliveredShareByPeriod Phased: for each period.
-	DeliveredShareByPeriod []Interval `json:"delivered_share_by_period"`
+	DeliveredShareByPeriod []Interval `json:"delivered_share_by_period,omitempty"`
 
 	// Figures Headlines.
 	Figures []Figure `json:"figures"`
 
-	// FinishHours Dispensing: when the last vehicle is served.
-	FinishHours *Interval `json:"finish_hours"`
+	// FinishHours A simulated figure with its 95% confidence interval.
+	FinishHours *Interval `json:"finish_hours,omitempty"`
 
-	// FloorMetShare Phased: the share of runs in which every period reaches `min_service`.
-	FloorMetShare *Interval `json:"floor_met_share"`
+	// FloorMetShare A simulated figure with its 95% confidence interval.
+	FloorMetShare *Interval `json:"floor_met_share,omitempty"`
 
 	// FormatVersion This format's version.
 	FormatVersion int64 `json:"format_version"`
 
-	// Left Dispensing: those that have balked by then.
-	Left *Interval `json:"left"`
+	// Left A simulated figure with its 95% confidence interval.
+	Left *Interval `json:"left,omitempty"`
 
-	// LongestQueue Dispensing: the most vehicles waiting at one site.
-	LongestQueue *Interval `json:"longest_queue"`
+	// LongestQueue A simulated figure with its 95% confidence interval.
+	LongestQueue *Interval `json:"longest_queue,omitempty"`
 
-	// MeanResponseMinutes Territory: from request to arrival.
-	MeanResponseMinutes *Interval `json:"mean_response_minutes"`
+	// MeanResponseMinutes A simulated figure with its 95% confidence interval.
+	MeanResponseMinutes *Interval `json:"mean_response_minutes,omitempty"`
 
-	// MeanWaitMinutes Dispensing: the mean wait in the queue.
-	MeanWaitMinutes *Interval `json:"mean_wait_minutes"`
+	// MeanWaitMinutes A simulated figure with its 95% confidence interval.
+	MeanWaitMinutes *Interval `json:"mean_wait_minutes,omitempty"`
 
-	// MedianWaitMinutes Dispensing: half of vehicles wait less.
-	MedianWaitMinutes *Interval `json:"median_wait_minutes"`
+	// MedianWaitMinutes A simulated figure with its 95% confidence interval.
+	MedianWaitMinutes *Interval `json:"median_wait_minutes,omitempty"`
 
 	// Model The scenario's model key.
 	Model string `json:"model"`
 
-	// P90WaitMinutes Dispensing: 90% of vehicles wait less.
-	P90WaitMinutes *Interval `json:"p90_wait_minutes"`
+	// P90WaitMinutes A simulated figure with its 95% confidence interval.
+	P90WaitMinutes *Interval `json:"p90_wait_minutes,omitempty"`
 
-	// P95WaitMinutes Dispensing: 95% of vehicles wait less.
-	P95WaitMinutes *Interval `json:"p95_wait_minutes"`
+	// P95WaitMinutes A simulated figure with its 95% confidence interval.
+	P95WaitMinutes *Interval `json:"p95_wait_minutes,omitempty"`
 
-	// P99WaitMinutes Dispensing: 99% of vehicles wait less.
-	P99WaitMinutes *Interval `json:"p99_wait_minutes"`
+	// P99WaitMinutes A simulated figure with its 95% confidence interval.
+	P99WaitMinutes *Interval `json:"p99_wait_minutes,omitempty"`
 
 	// QueueByHour Dispensing: the mean number of vehicles waiting, in each hour of the window.
-	QueueByHour []Interval `json:"queue_by_hour"`
+	QueueByHour []Interval `json:"queue_by_hour,omitempty"`
 
-	// RatioToDeterministic Coverage: units handed out, over those of the plan for mean demand.
-	RatioToDeterministic *Interval `json:"ratio_to_deterministic"`
+	// RatioToDeterministic A simulated figure with its 95% confidence interval.
+	RatioToDeterministic *Interval `json:"ratio_to_deterministic,omitempty"`
 
-	// RatioToHindsight Coverage: units handed out, over those of the best plan found with the demand known.
-	RatioToHindsight *Interval `json:"ratio_to_hindsight"`
+	// RatioToHindsight A simulated figure with its 95% confidence interval.
+	RatioToHindsight *Interval `json:"ratio_to_hindsight,omitempty"`
 
 	// Replications The independent runs behind each interval.
 	Replications int64 `json:"replications"`
 
-	// RequestsPerShift Territory: the requests made.
-	RequestsPerShift *Interval `json:"requests_per_shift"`
+	// RequestsPerShift A simulated figure with its 95% confidence interval.
+	RequestsPerShift *Interval `json:"requests_per_shift,omitempty"`
 
 	// Seed The seed.
 	Seed int64 `json:"seed"`
 
-	// Served Dispensing: those served by the window's end.
-	Served *Interval `json:"served"`
+	// Served A simulated figure with its 95% confidence interval.
+	Served *Interval `json:"served,omitempty"`
 
-	// ShareServed Territory: of the requests, within the shift.
-	ShareServed *Interval `json:"share_served"`
+	// ShareServed A simulated figure with its 95% confidence interval.
+	ShareServed *Interval `json:"share_served,omitempty"`
 
-	// ShareServedInWindow Dispensing: `served` over `arrived`.
-	ShareServedInWindow *Interval `json:"share_served_in_window"`
+	// ShareServedInWindow A simulated figure with its 95% confidence interval.
+	ShareServedInWindow *Interval `json:"share_served_in_window,omitempty"`
 
-	// ShareWithinLimit Territory: of the served requests.
-	ShareWithinLimit *Interval `json:"share_within_limit"`
+	// ShareWithinLimit A simulated figure with its 95% confidence interval.
+	ShareWithinLimit *Interval `json:"share_within_limit,omitempty"`
 
-	// Shortage Phased: the units of demand left unmet.
-	Shortage *Interval `json:"shortage"`
+	// Shortage A simulated figure with its 95% confidence interval.
+	Shortage *Interval `json:"shortage,omitempty"`
 
-	// Shortfall Coverage: the units of demand left unmet.
-	Shortfall *Interval `json:"shortfall"`
+	// Shortfall A simulated figure with its 95% confidence interval.
+	Shortfall *Interval `json:"shortfall,omitempty"`
 
 	// Sites Measures per site.
 	Sites []PlaceMeasures `json:"sites"`
 
-	// StillInside Dispensing: those waiting or in service then.
-	StillInside *Interval `json:"still_inside"`
+	// StillInside A simulated figure with its 95% confidence interval.
+	StillInside *Interval `json:"still_inside,omitempty"`
 
-	// UnusedSupply Coverage: the units left over at the sites.
-	UnusedSupply *Interval `json:"unused_supply"`
+	// UnusedSupply A simulated figure with its 95% confidence interval.
+	UnusedSupply *Interval `json:"unused_supply,omitempty"`
 
 	// Warnings What looked odd.
 	Warnings []Notice `json:"warnings"`
 
-	// Workload Availability: the share of time that a unit is busy.
-	Workload *Interval `json:"workload"`
+	// Workload A simulated figure with its 95% confidence interval.
+	Workload *Interval `json:"workload,omitempty"`
 
-	// WorstAvailability Availability: that of the worst zone.
-	WorstAvailability *Interval `json:"worst_availability"`
+	// WorstAvailability A simulated figure with its 95% confidence interval.
+	WorstAvailability *Interval `json:"worst_availability,omitempty"`
 
 	// Zones Measures per zone.
 	Zones []PlaceMeasures `json:"zones"`
@@ -2562,10 +1631,10 @@ type SimulationJob struct {
 	CreatedAt time.Time `json:"created_at"`
 
 	// EndedAt When it ended.
-	EndedAt *time.Time `json:"ended_at"`
+	EndedAt *time.Time `json:"ended_at,omitempty"`
 
-	// Error Why it failed.
-	Error *ProblemDocument `json:"error"`
+	// Error An error, as in RFC 9457.
+	Error *ProblemDocument `json:"error,omitempty"`
 
 	// ID The job's id.
 	ID string `json:"id"`
@@ -2576,114 +1645,41 @@ type SimulationJob struct {
 	// Name The scenario's name.
 	Name string `json:"name"`
 
-	// Progress How far it has come.
-	Progress *RunProgress `json:"progress"`
+	// Progress How far a job has come.
+	Progress *RunProgress `json:"progress,omitempty"`
 
-	// Simulation The result.
-	Simulation *Simulation `json:"simulation"`
+	// Simulation Measures with 95% intervals: overall, and per site or zone.
+	Simulation *Simulation `json:"simulation,omitempty"`
 
 	// StartedAt When it left the queue.
-	StartedAt *time.Time `json:"started_at"`
+	StartedAt *time.Time `json:"started_at,omitempty"`
 
-	// State A scenario with no plan still succeeds.
-	State SimulationJobState `json:"state"`
+	// State A scenario with no plan still succeeds. Known values: "queued" "running" "succeeded" "failed" "cancelled".
+	State string `json:"state"`
 
 	// SweepID The sweep of which this solve is a variant.
-	SweepID *string `json:"sweep_id"`
+	SweepID *string `json:"sweep_id,omitempty"`
 }
-
-// SimulationJobState A scenario with no plan still succeeds.
-type SimulationJobState string
 
 // SimulationOptions How to simulate. What to simulate is set in the scenario, under the model's `simulation`.
 type SimulationOptions struct {
 	// Replications Each model has its own default.
-	Replications *int64 `json:"replications"`
+	Replications *int64 `json:"replications,omitempty"`
 
 	// Site Simulate this site alone.
-	Site *string `json:"site"`
+	Site *string `json:"site,omitempty"`
 }
 
 // SimulationRequest A plan to simulate.
 type SimulationRequest struct {
-	// Options How to simulate.
-	Options SimulationOptions `json:"options"`
+	// Options How to simulate. What to simulate is set in the scenario, under the model's `simulation`.
+	Options *SimulationOptions `json:"options,omitempty"`
 
-	// Plan The plan.
+	// Plan A plan to evaluate, simulate or start from. A full plan will do; only `sites` is needed.
 	Plan GivenPlan `json:"plan"`
 
-	// Scenario The plan's scenario.
-	Scenario struct {
-		// Schema For editors; it is not read.
-		Schema *string `json:"$schema"`
-
-		// Availability Ambulance availability.
-		Availability *AvailabilitySettings `json:"availability"`
-
-		// Coverage Supply coverage under uncertain demand.
-		Coverage *CoverageSettings `json:"coverage"`
-
-		// Dispensing Mass dispensing with queues.
-		Dispensing *DispensingSettings `json:"dispensing"`
-
-		// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-		DistanceUnit SimulationRequestScenarioDistanceUnit `json:"distance_unit"`
-
-		// FormatVersion This format's version.
-		FormatVersion *int64 `json:"format_version,omitempty"`
-
-		// Name A label.
-		Name *string `json:"name,omitempty"`
-
-		// Phased Phased opening.
-		Phased *PhasedSettings `json:"phased"`
-
-		// Search How to search.
-		Search *SearchSettings `json:"search,omitempty"`
-
-		// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-		Sites *SimulationRequest_Scenario_Sites `json:"sites"`
-
-		// Siting Classical siting.
-		Siting *SitingSettings `json:"siting"`
-
-		// TargetArea Plan only for the zones in this area.
-		TargetArea *TargetArea `json:"target_area"`
-
-		// Territory Response territories.
-		Territory *TerritorySettings `json:"territory"`
-
-		// Travel How trips are measured.
-		Travel TravelSettings `json:"travel"`
-
-		// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-		Zones SimulationRequest_Scenario_Zones `json:"zones"`
-	} `json:"scenario"`
-}
-
-// SimulationRequestScenarioDistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-type SimulationRequestScenarioDistanceUnit string
-
-// SimulationRequestScenarioSites0 defines model for SimulationRequest.Scenario.Sites.0.
-type SimulationRequestScenarioSites0 = []map[string]any
-
-// SimulationRequestScenarioSites1 defines model for SimulationRequest.Scenario.Sites.1.
-type SimulationRequestScenarioSites1 = string
-
-// SimulationRequest_Scenario_Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-type SimulationRequest_Scenario_Sites struct {
-	union json.RawMessage
-}
-
-// SimulationRequestScenarioZones0 defines model for SimulationRequest.Scenario.Zones.0.
-type SimulationRequestScenarioZones0 = []map[string]any
-
-// SimulationRequestScenarioZones1 defines model for SimulationRequest.Scenario.Zones.1.
-type SimulationRequestScenarioZones1 = string
-
-// SimulationRequest_Scenario_Zones Demand areas: `id`, coordinates, `demand`, `name`.
-type SimulationRequest_Scenario_Zones struct {
-	union json.RawMessage
+	// Scenario A planning question: zones, sites, travel and exactly one model.
+	Scenario Scenario `json:"scenario"`
 }
 
 // SiteLoss What losing this site would do. Its zones go to the nearest other one, and staff move too.
@@ -2698,7 +1694,7 @@ type SiteLoss struct {
 	FitsWithStaffInPlace bool `json:"fits_with_staff_in_place"`
 
 	// MeanMinutes Everyone's mean travel plus waiting, if it fits.
-	MeanMinutes *float64 `json:"mean_minutes"`
+	MeanMinutes *float64 `json:"mean_minutes,omitempty"`
 
 	// ServersShort Servers that the limits would leave lacking.
 	ServersShort int64 `json:"servers_short"`
@@ -2708,10 +1704,55 @@ type SiteLoss struct {
 }
 
 // SitingDetails What a siting plan adds.
-type SitingDetails = map[string]any
+type SitingDetails struct {
+	// CoveredShare That weight, as a share of all weight.
+	CoveredShare float64 `json:"covered_share"`
+
+	// CoveredWeight The weight that is served and, with decay, attends.
+	CoveredWeight float64 `json:"covered_weight"`
+
+	// MeanTravel That total, divided by their weight.
+	MeanTravel float64 `json:"mean_travel"`
+
+	// TotalTravel Weight times trip, summed over the zones served.
+	TotalTravel float64 `json:"total_travel"`
+
+	// TravelUnit The unit of trips: the distance unit, or `min`.
+	TravelUnit string `json:"travel_unit"`
+
+	// WorstTravel The longest trip of any zone served.
+	WorstTravel float64 `json:"worst_travel"`
+}
 
 // SitingSettings Which sites put people nearest to a service?
-type SitingSettings = map[string]any
+type SitingSettings struct {
+	// CoverCount Backup: a zone is served only if this many open sites are within `radius`. Default: 1.
+	CoverCount *int64 `json:"cover_count,omitempty"`
+
+	// Decay How the share of a zone that attends falls with its trip. Beyond `radius`, no one comes.
+	Decay *Decay `json:"decay,omitempty"`
+
+	// Measure What trips and `radius` are in. Distance, unless a table gives minutes with no speed.
+	Measure *SitingSettingsMeasure `json:"measure,omitempty"`
+
+	// Objective What makes a plan good.
+	Objective SitingSettingsObjective `json:"objective"`
+
+	// Radius The longest trip allowed, in the distance unit or in minutes (see `measure`).
+	Radius *float64 `json:"radius,omitempty"`
+
+	// SiteCount The most sites to open. Only `min_sites` can do without it.
+	SiteCount *int64 `json:"site_count,omitempty"`
+
+	// TargetShare For `min_sites`: the share of all weight to cover, from 0 to 1. Unset, every zone.
+	TargetShare *float64 `json:"target_share,omitempty"`
+}
+
+// SitingSettingsMeasure What trips and `radius` are in. Distance, unless a table gives minutes with no speed.
+type SitingSettingsMeasure string
+
+// SitingSettingsObjective What makes a plan good.
+type SitingSettingsObjective string
 
 // SolveJob A solve.
 type SolveJob struct {
@@ -2719,10 +1760,10 @@ type SolveJob struct {
 	CreatedAt time.Time `json:"created_at"`
 
 	// EndedAt When it ended.
-	EndedAt *time.Time `json:"ended_at"`
+	EndedAt *time.Time `json:"ended_at,omitempty"`
 
-	// Error Why it failed.
-	Error *ProblemDocument `json:"error"`
+	// Error An error, as in RFC 9457.
+	Error *ProblemDocument `json:"error,omitempty"`
 
 	// ID The job's id.
 	ID string `json:"id"`
@@ -2733,68 +1774,62 @@ type SolveJob struct {
 	// Name The scenario's name.
 	Name string `json:"name"`
 
-	// Plan The plan; after a cancel, the best one so far.
-	Plan *Plan `json:"plan"`
+	// Plan Which sites open, whom each serves and how it is staffed or stocked.
+	Plan *Plan `json:"plan,omitempty"`
 
-	// Progress How far it has come.
-	Progress *RunProgress `json:"progress"`
+	// Progress How far a job has come.
+	Progress *RunProgress `json:"progress,omitempty"`
 
 	// StartedAt When it left the queue.
-	StartedAt *time.Time `json:"started_at"`
+	StartedAt *time.Time `json:"started_at,omitempty"`
 
-	// State A scenario with no plan still succeeds.
-	State SolveJobState `json:"state"`
+	// State A scenario with no plan still succeeds. Known values: "queued" "running" "succeeded" "failed" "cancelled".
+	State string `json:"state"`
 
 	// SweepID The sweep of which this solve is a variant.
-	SweepID *string `json:"sweep_id"`
+	SweepID *string `json:"sweep_id,omitempty"`
 }
-
-// SolveJobState A scenario with no plan still succeeds.
-type SolveJobState string
 
 // StaffingOption One way to staff the plan's sites, simulated under the arrival profile.
 type StaffingOption struct {
 	// Chosen The plan is staffed in this way.
 	Chosen bool `json:"chosen"`
 
-	// MeanWaitMinutes The simulated wait.
+	// MeanWaitMinutes A simulated figure with its 95% confidence interval.
 	MeanWaitMinutes Interval `json:"mean_wait_minutes"`
 
 	// ServerHours Over all sites, within the window.
 	ServerHours float64 `json:"server_hours"`
 
-	// Staffing `constant` is the plan's `servers`; `by_shift` spreads the same staff-hours; `mean_rate` is `servers` scaled down from the quantile to the mean rate.
-	Staffing StaffingOptionStaffing `json:"staffing"`
+	// Staffing `constant` is the plan's `servers`; `by_shift` spreads the same staff-hours; `mean_rate` is `servers` scaled down from the quantile to the mean rate. Known values: "mean_rate" "constant" "by_shift".
+	Staffing string `json:"staffing"`
 }
-
-// StaffingOptionStaffing `constant` is the plan's `servers`; `by_shift` spreads the same staff-hours; `mean_rate` is `servers` scaled down from the quantile to the mean rate.
-type StaffingOptionStaffing string
 
 // Station A kind of dispensing station, which every open site has.
 type Station struct {
 	// AvailableServers Over all sites.
-	AvailableServers *int64 `json:"available_servers"`
+	AvailableServers *int64 `json:"available_servers,omitempty"`
 
-	// MaxServers At each open site.
+	// MaxServers At each open site. Default: 60.
 	MaxServers *int64 `json:"max_servers,omitempty"`
 
-	// MaxUtilization The largest share of time that a server is busy.
+	// MaxUtilization The largest share of time that a server is busy. Default: 0.99.
 	MaxUtilization *float64 `json:"max_utilization,omitempty"`
 
-	// MinServers At each open site.
+	// MinServers At each open site. Default: 1.
 	MinServers *int64 `json:"min_servers,omitempty"`
 
 	// Name Zones may have a column `share_<name>`.
 	Name string `json:"name"`
 
-	// ServiceCv The service time's standard deviation over its mean.
+	// ServiceCv The service time's standard deviation over its mean. Default: 1.0.
 	ServiceCv *float64 `json:"service_cv,omitempty"`
 
 	// ServiceMinutes The mean time to serve one vehicle.
 	ServiceMinutes float64 `json:"service_minutes"`
 
 	// Share The share of vehicles that use this station.
-	Share *float64 `json:"share"`
+	Share *float64 `json:"share,omitempty"`
 }
 
 // StationFigures One station at one site.
@@ -2806,7 +1841,7 @@ type StationFigures struct {
 	Visitors float64 `json:"visitors"`
 
 	// WaitMinutes The formula's mean wait; absent if overloaded.
-	WaitMinutes *float64 `json:"wait_minutes"`
+	WaitMinutes *float64 `json:"wait_minutes,omitempty"`
 }
 
 // SurgeDetails Shifts, and how the plan fares under the arrival profile.
@@ -2851,10 +1886,10 @@ type SweepJob struct {
 	CreatedAt time.Time `json:"created_at"`
 
 	// EndedAt When it ended.
-	EndedAt *time.Time `json:"ended_at"`
+	EndedAt *time.Time `json:"ended_at,omitempty"`
 
-	// Error Why it failed.
-	Error *ProblemDocument `json:"error"`
+	// Error An error, as in RFC 9457.
+	Error *ProblemDocument `json:"error,omitempty"`
 
 	// ID The job's id.
 	ID string `json:"id"`
@@ -2865,102 +1900,29 @@ type SweepJob struct {
 	// Name The scenario's name.
 	Name string `json:"name"`
 
-	// Progress How far it has come.
-	Progress *RunProgress `json:"progress"`
+	// Progress How far a job has come.
+	Progress *RunProgress `json:"progress,omitempty"`
 
 	// StartedAt When it left the queue.
-	StartedAt *time.Time `json:"started_at"`
+	StartedAt *time.Time `json:"started_at,omitempty"`
 
-	// State A scenario with no plan still succeeds.
-	State SweepJobState `json:"state"`
+	// State A scenario with no plan still succeeds. Known values: "queued" "running" "succeeded" "failed" "cancelled".
+	State string `json:"state"`
 
-	// Sweep The result; after a cancel, the variants that were begun.
-	Sweep *Sweep `json:"sweep"`
+	// Sweep A row for each variant. The last key varies fastest.
+	Sweep *Sweep `json:"sweep,omitempty"`
 
 	// SweepID The sweep of which this solve is a variant.
-	SweepID *string `json:"sweep_id"`
+	SweepID *string `json:"sweep_id,omitempty"`
 }
-
-// SweepJobState A scenario with no plan still succeeds.
-type SweepJobState string
 
 // SweepRequest A grid of variants to solve.
 type SweepRequest struct {
-	// Scenario What the variants share.
-	Scenario struct {
-		// Schema For editors; it is not read.
-		Schema *string `json:"$schema"`
-
-		// Availability Ambulance availability.
-		Availability *AvailabilitySettings `json:"availability"`
-
-		// Coverage Supply coverage under uncertain demand.
-		Coverage *CoverageSettings `json:"coverage"`
-
-		// Dispensing Mass dispensing with queues.
-		Dispensing *DispensingSettings `json:"dispensing"`
-
-		// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-		DistanceUnit SweepRequestScenarioDistanceUnit `json:"distance_unit"`
-
-		// FormatVersion This format's version.
-		FormatVersion *int64 `json:"format_version,omitempty"`
-
-		// Name A label.
-		Name *string `json:"name,omitempty"`
-
-		// Phased Phased opening.
-		Phased *PhasedSettings `json:"phased"`
-
-		// Search How to search.
-		Search *SearchSettings `json:"search,omitempty"`
-
-		// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-		Sites *SweepRequest_Scenario_Sites `json:"sites"`
-
-		// Siting Classical siting.
-		Siting *SitingSettings `json:"siting"`
-
-		// TargetArea Plan only for the zones in this area.
-		TargetArea *TargetArea `json:"target_area"`
-
-		// Territory Response territories.
-		Territory *TerritorySettings `json:"territory"`
-
-		// Travel How trips are measured.
-		Travel TravelSettings `json:"travel"`
-
-		// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-		Zones SweepRequest_Scenario_Zones `json:"zones"`
-	} `json:"scenario"`
+	// Scenario A planning question: zones, sites, travel and exactly one model.
+	Scenario Scenario `json:"scenario"`
 
 	// Vary Every combination is solved: at most 200.
 	Vary []Variation `json:"vary"`
-}
-
-// SweepRequestScenarioDistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-type SweepRequestScenarioDistanceUnit string
-
-// SweepRequestScenarioSites0 defines model for SweepRequest.Scenario.Sites.0.
-type SweepRequestScenarioSites0 = []map[string]any
-
-// SweepRequestScenarioSites1 defines model for SweepRequest.Scenario.Sites.1.
-type SweepRequestScenarioSites1 = string
-
-// SweepRequest_Scenario_Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-type SweepRequest_Scenario_Sites struct {
-	union json.RawMessage
-}
-
-// SweepRequestScenarioZones0 defines model for SweepRequest.Scenario.Zones.0.
-type SweepRequestScenarioZones0 = []map[string]any
-
-// SweepRequestScenarioZones1 defines model for SweepRequest.Scenario.Zones.1.
-type SweepRequestScenarioZones1 = string
-
-// SweepRequest_Scenario_Zones Demand areas: `id`, coordinates, `demand`, `name`.
-type SweepRequest_Scenario_Zones struct {
-	union json.RawMessage
 }
 
 // SweepRow The outcome of one variant.
@@ -2984,13 +1946,13 @@ type SweepRow struct {
 	Reasons []Notice `json:"reasons"`
 
 	// Relaxed As in a plan.
-	Relaxed map[string]SweepRow_Relaxed_AdditionalProperties `json:"relaxed"`
+	Relaxed map[string]any `json:"relaxed"`
 
 	// SolveID On a server, the solve that holds the whole plan.
-	SolveID *string `json:"solve_id"`
+	SolveID *string `json:"solve_id,omitempty"`
 
-	// Status As in a plan.
-	Status SweepRowStatus `json:"status"`
+	// Status As in a plan. Known values: "optimal" "feasible" "infeasible" "no_plan_found".
+	Status string `json:"status"`
 
 	// StoppedEarly The user stopped this search.
 	StoppedEarly bool `json:"stopped_early"`
@@ -2999,282 +1961,168 @@ type SweepRow struct {
 	Warnings []Notice `json:"warnings"`
 }
 
-// SweepRowRelaxed0 defines model for SweepRow.Relaxed.0.
-type SweepRowRelaxed0 = int64
-
-// SweepRowRelaxed1 defines model for SweepRow.Relaxed.1.
-type SweepRowRelaxed1 = float64
-
-// SweepRowRelaxed2 defines model for SweepRow.Relaxed.2.
-type SweepRowRelaxed2 = string
-
-// SweepRow_Relaxed_AdditionalProperties defines model for SweepRow.relaxed.AdditionalProperties.
-type SweepRow_Relaxed_AdditionalProperties struct {
-	union json.RawMessage
-}
-
-// SweepRowStatus As in a plan.
-type SweepRowStatus string
-
 // TableFile A table in a file, or in a dataset uploaded to a server.
 type TableFile struct {
 	// Columns For each of surgeplan's columns, the file's heading or its position from 1. A list is joined into one text, and null leaves the column out. `lat_lon` or `lon_lat` names a cell with both coordinates.
-	Columns map[string]*TableFile_Columns_AdditionalProperties `json:"columns,omitempty"`
+	Columns map[string]any `json:"columns,omitempty"`
 
 	// Crs The coordinate system, such as `EPSG:2263`.
-	Crs *string `json:"crs"`
+	Crs *string `json:"crs,omitempty"`
 
 	// Dataset The id of an uploaded dataset.
-	Dataset *string `json:"dataset"`
+	Dataset *string `json:"dataset,omitempty"`
 
-	// Decimal The decimal mark.
-	Decimal *TableFileDecimal `json:"decimal"`
+	// Decimal The decimal mark. Known values: "." ",".
+	Decimal *string `json:"decimal,omitempty"`
 
 	// Divide A divisor, by column: people per household, for `demand`.
 	Divide map[string]float64 `json:"divide,omitempty"`
 
 	// Encoding The text encoding, such as `cp1250`.
-	Encoding *string `json:"encoding"`
+	Encoding *string `json:"encoding,omitempty"`
 
 	// File A path from the scenario's folder. A server refuses it.
-	File *string `json:"file"`
+	File *string `json:"file,omitempty"`
 
 	// HeaderRow The row with the headings; 0 if there is none.
-	HeaderRow *int64 `json:"header_row"`
+	HeaderRow *int64 `json:"header_row,omitempty"`
 
 	// Multiply A factor, by column.
 	Multiply map[string]float64 `json:"multiply,omitempty"`
 
 	// RowsAre What a wide matrix has a row for.
-	RowsAre *TableFileRowsAre `json:"rows_are"`
+	RowsAre *TableFileRowsAre `json:"rows_are,omitempty"`
 
 	// Separator The character between cells.
-	Separator *string `json:"separator"`
+	Separator *string `json:"separator,omitempty"`
 
 	// Sheet The sheet, layer or member of an archive: its name, or its position from 1.
-	Sheet *TableFile_Sheet `json:"sheet"`
+	Sheet any `json:"sheet,omitempty"`
 
 	// Unit The unit of a matrix's or network's values.
-	Unit *TableFileUnit `json:"unit"`
+	Unit *TableFileUnit `json:"unit,omitempty"`
 
 	// Where Keep only the rows with this value, or one of these, by column.
-	Where map[string]TableFile_Where_AdditionalProperties `json:"where,omitempty"`
+	Where map[string]any `json:"where,omitempty"`
 }
 
-// TableFileColumns0 defines model for TableFile.Columns.0.
-type TableFileColumns0 = string
-
-// TableFileColumns1 defines model for TableFile.Columns.1.
-type TableFileColumns1 = int64
-
-// TableFileColumns2 defines model for TableFile.Columns.2.
-type TableFileColumns2 = []TableFile_Columns_2_Item
-
-// TableFileColumns20 defines model for TableFile.Columns.2.0.
-type TableFileColumns20 = string
-
-// TableFileColumns21 defines model for TableFile.Columns.2.1.
-type TableFileColumns21 = int64
-
-// TableFile_Columns_2_Item defines model for TableFile.Columns.2.Item.
-type TableFile_Columns_2_Item struct {
-	union json.RawMessage
-}
-
-// TableFile_Columns_AdditionalProperties defines model for TableFile.columns.AdditionalProperties.
-type TableFile_Columns_AdditionalProperties struct {
-	union json.RawMessage
-}
-
-// TableFileDecimal defines model for TableFile.Decimal.
-type TableFileDecimal string
-
-// TableFileRowsAre defines model for TableFile.RowsAre.
+// TableFileRowsAre What a wide matrix has a row for.
 type TableFileRowsAre string
 
-// TableFileSheet0 defines model for TableFile.Sheet.0.
-type TableFileSheet0 = string
-
-// TableFileSheet1 defines model for TableFile.Sheet.1.
-type TableFileSheet1 = int64
-
-// TableFile_Sheet The sheet, layer or member of an archive: its name, or its position from 1.
-type TableFile_Sheet struct {
-	union json.RawMessage
-}
-
-// TableFileUnit defines model for TableFile.Unit.
+// TableFileUnit The unit of a matrix's or network's values.
 type TableFileUnit string
-
-// TableFileWhere0 defines model for TableFile.Where.0.
-type TableFileWhere0 = string
-
-// TableFileWhere1 defines model for TableFile.Where.1.
-type TableFileWhere1 = int64
-
-// TableFileWhere2 defines model for TableFile.Where.2.
-type TableFileWhere2 = []TableFile_Where_2_Item
-
-// TableFileWhere20 defines model for TableFile.Where.2.0.
-type TableFileWhere20 = string
-
-// TableFileWhere21 defines model for TableFile.Where.2.1.
-type TableFileWhere21 = int64
-
-// TableFile_Where_2_Item defines model for TableFile.Where.2.Item.
-type TableFile_Where_2_Item struct {
-	union json.RawMessage
-}
-
-// TableFile_Where_AdditionalProperties defines model for TableFile.where.AdditionalProperties.
-type TableFile_Where_AdditionalProperties struct {
-	union json.RawMessage
-}
 
 // TargetArea The area to plan for, such as a plume. Zones outside it are left out.
 type TargetArea struct {
-	// BarSites No site inside the area may open.
+	// BarSites No site inside the area may open. Default: false.
 	BarSites *bool `json:"bar_sites,omitempty"`
 
-	// Circle A circle.
-	Circle *Circle `json:"circle"`
+	// Circle Everywhere within a straight-line distance of a point.
+	Circle *Circle `json:"circle,omitempty"`
 
 	// Polygon GeoJSON with one or more polygons, or its file.
-	Polygon *TargetArea_Polygon `json:"polygon"`
-}
-
-// TargetAreaPolygon0 defines model for TargetArea.Polygon.0.
-type TargetAreaPolygon0 map[string]any
-
-// TargetAreaPolygon1 defines model for TargetArea.Polygon.1.
-type TargetAreaPolygon1 = string
-
-// TargetArea_Polygon GeoJSON with one or more polygons, or its file.
-type TargetArea_Polygon struct {
-	union json.RawMessage
+	Polygon any `json:"polygon,omitempty"`
 }
 
 // TerritoryDetails What a territory plan adds.
 type TerritoryDetails struct {
 	// FlowUnits The network-flow bound, summed over the starting regions.
-	FlowUnits *int64 `json:"flow_units"`
+	FlowUnits *int64 `json:"flow_units,omitempty"`
 
 	// Routes Under `optimal` dispatch, each working unit's route.
-	Routes []UnitRoute `json:"routes"`
+	Routes []UnitRoute `json:"routes,omitempty"`
 
 	// SimulatedShifts The shifts behind the plan's intervals.
-	SimulatedShifts *int64 `json:"simulated_shifts"`
+	SimulatedShifts *int64 `json:"simulated_shifts,omitempty"`
 
 	// StartUnits The units that the search's starting regions need.
-	StartUnits *int64 `json:"start_units"`
+	StartUnits *int64 `json:"start_units,omitempty"`
 }
 
 // TerritorySettings Which bases, regions and fleets keep a response-time promise?
 type TerritorySettings struct {
-	// ArrivalCv Standard deviation over mean: of `normal` gaps, or of `early_burst` times.
+	// ArrivalCv Standard deviation over mean: of `normal` gaps, or of `early_burst` times. Default: 0.5.
 	ArrivalCv *float64 `json:"arrival_cv,omitempty"`
 
 	// ArrivalWindowMinutes All of a shift's requests are made within this time from its start. By default the whole shift; for `early_burst`, the response limit or half the shift, whichever is less.
-	ArrivalWindowMinutes *float64 `json:"arrival_window_minutes"`
+	ArrivalWindowMinutes *float64 `json:"arrival_window_minutes,omitempty"`
 
-	// Arrivals How requests are spread over time.
+	// Arrivals How requests are spread over time. Default: "poisson".
 	Arrivals *TerritorySettingsArrivals `json:"arrivals,omitempty"`
 
-	// Dispatch `fcfs`: requests in turn, each to the unit expected first. `nearest`: a free unit takes the closest waiting request. `optimal`: routes planned with nothing random.
+	// Dispatch `fcfs`: requests in turn, each to the unit expected first. `nearest`: a free unit takes the closest waiting request. `optimal`: routes planned with nothing random. Default: "fcfs".
 	Dispatch *TerritorySettingsDispatch `json:"dispatch,omitempty"`
 
 	// MaxUnitsPerSite The most units at one base.
-	MaxUnitsPerSite *int64 `json:"max_units_per_site"`
+	MaxUnitsPerSite *int64 `json:"max_units_per_site,omitempty"`
 
-	// MinServedShare The share of requests to serve within the shift.
+	// MinServedShare The share of requests to serve within the shift. Default: 0.95.
 	MinServedShare *float64 `json:"min_served_share,omitempty"`
 
-	// OnSiteCv The time on site's standard deviation over its mean.
+	// OnSiteCv The time on site's standard deviation over its mean. Default: 0.5.
 	OnSiteCv *float64 `json:"on_site_cv,omitempty"`
 
 	// OnSiteMinutes The mean time spent at a request.
 	OnSiteMinutes float64 `json:"on_site_minutes"`
 
 	// Requests Every shift's requests, in place of `demand` and `arrivals`.
-	Requests []ListedRequest `json:"requests"`
+	Requests []ListedRequest `json:"requests,omitempty"`
 
 	// ResponseLimitMinutes The limit on the mean time from a request to a unit's arrival.
 	ResponseLimitMinutes float64 `json:"response_limit_minutes"`
 
-	// ShareUnits Let regions overlap, so that a zone may have a backup base.
+	// ShareUnits Let regions overlap, so that a zone may have a backup base. Default: false.
 	ShareUnits *bool `json:"share_units,omitempty"`
 
-	// ShareWithinLimit The share of served requests to reach in that time.
+	// ShareWithinLimit The share of served requests to reach in that time. Default: 0.9.
 	ShareWithinLimit *float64 `json:"share_within_limit,omitempty"`
 
 	// ShiftMinutes The length of a shift.
 	ShiftMinutes float64 `json:"shift_minutes"`
 
 	// SiteCount The bases to open. By default, the fewest that reach every zone within the limit.
-	SiteCount *int64 `json:"site_count"`
+	SiteCount *int64 `json:"site_count,omitempty"`
 
-	// TravelCv A trip's standard deviation over its mean time.
+	// TravelCv A trip's standard deviation over its mean time. Default: 0.5.
 	TravelCv *float64 `json:"travel_cv,omitempty"`
 }
 
-// TerritorySettingsArrivals How requests are spread over time.
+// TerritorySettingsArrivals How requests are spread over time. Default: "poisson".
 type TerritorySettingsArrivals string
 
-// TerritorySettingsDispatch `fcfs`: requests in turn, each to the unit expected first. `nearest`: a free unit takes the closest waiting request. `optimal`: routes planned with nothing random.
+// TerritorySettingsDispatch `fcfs`: requests in turn, each to the unit expected first. `nearest`: a free unit takes the closest waiting request. `optimal`: routes planned with nothing random. Default: "fcfs".
 type TerritorySettingsDispatch string
 
 // TravelSettings How trips are measured.
 type TravelSettings struct {
 	// Edges Undirected edges: `from`, `to`, `distance`.
-	Edges *TravelSettings_Edges `json:"edges"`
+	Edges any `json:"edges,omitempty"`
 
 	// Matrix Pairs: `zone`, `site`, and `distance` or `minutes`.
-	Matrix *TravelSettings_Matrix `json:"matrix"`
+	Matrix any `json:"matrix,omitempty"`
 
 	// Metric How distance is found.
 	Metric TravelSettingsMetric `json:"metric"`
 
 	// Speed Distance units an hour.
-	Speed *float64 `json:"speed"`
+	Speed *float64 `json:"speed,omitempty"`
 
-	// SpeedLaw Under `cube_root`, `speed` is that of a one-mile trip; longer is faster.
+	// SpeedLaw Under `cube_root`, `speed` is that of a one-mile trip; longer is faster. Default: "constant".
 	SpeedLaw *TravelSettingsSpeedLaw `json:"speed_law,omitempty"`
-}
-
-// TravelSettingsEdges0 defines model for TravelSettings.Edges.0.
-type TravelSettingsEdges0 = []map[string]any
-
-// TravelSettingsEdges1 defines model for TravelSettings.Edges.1.
-type TravelSettingsEdges1 = string
-
-// TravelSettings_Edges Undirected edges: `from`, `to`, `distance`.
-type TravelSettings_Edges struct {
-	union json.RawMessage
-}
-
-// TravelSettingsMatrix0 defines model for TravelSettings.Matrix.0.
-type TravelSettingsMatrix0 = []map[string]any
-
-// TravelSettingsMatrix1 defines model for TravelSettings.Matrix.1.
-type TravelSettingsMatrix1 = string
-
-// TravelSettings_Matrix Pairs: `zone`, `site`, and `distance` or `minutes`.
-type TravelSettings_Matrix struct {
-	union json.RawMessage
 }
 
 // TravelSettingsMetric How distance is found.
 type TravelSettingsMetric string
 
-// TravelSettingsSpeedLaw Under `cube_root`, `speed` is that of a one-mile trip; longer is faster.
+// TravelSettingsSpeedLaw Under `cube_root`, `speed` is that of a one-mile trip; longer is faster. Default: "constant".
 type TravelSettingsSpeedLaw string
 
 // Triage A first stop for every vehicle, with lanes of its own.
 type Triage struct {
 	// Servers At each site. By default, enough to be 85% busy in its busiest hour.
-	Servers *int64 `json:"servers"`
+	Servers *int64 `json:"servers,omitempty"`
 
-	// ServiceCv That time's standard deviation over its mean.
+	// ServiceCv That time's standard deviation over its mean. Default: 1.0.
 	ServiceCv *float64 `json:"service_cv,omitempty"`
 
 	// ServiceMinutes The mean time for one vehicle.
@@ -3308,13 +2156,9 @@ type Validation struct {
 // Variation A key, and the values to try for it.
 type Variation struct {
 	// Key A path in the scenario.
-	//
-	// Examples: dispensing.max_sites
 	Key string `json:"key"`
 
 	// Values In the key's own unit.
-	//
-	// Examples: [20,30,40]
 	Values []any `json:"values"`
 }
 
@@ -3339,3517 +2183,4 @@ type ZoneMinutes struct {
 	Zone string `json:"zone"`
 }
 
-// CheckReadinessParams defines parameters for CheckReadiness.
-type CheckReadinessParams struct {
-	// Services Check the four services too.
-	Services *bool `form:"services,omitempty" json:"services,omitempty"`
-}
-
-// ExportPlanParams defines parameters for ExportPlan.
-type ExportPlanParams struct {
-	// Format The kind of file.
-	Format ExportPlanParamsFormat `form:"format" json:"format"`
-
-	// Table The table that a CSV file holds.
-	Table *ExportPlanParamsTable `form:"table,omitempty" json:"table,omitempty"`
-}
-
-// ExportPlanParamsFormat defines parameters for ExportPlan.
-type ExportPlanParamsFormat string
-
-// ExportPlanParamsTable defines parameters for ExportPlan.
-type ExportPlanParamsTable string
-
-// ListSimulationsParams defines parameters for ListSimulations.
-type ListSimulationsParams struct {
-	// PageSize The most jobs to list.
-	PageSize *int64 `form:"page_size,omitempty" json:"page_size,omitempty"`
-
-	// PageToken A page's `next_page_token`.
-	PageToken *string `form:"page_token,omitempty" json:"page_token,omitempty"`
-}
-
-// CreateSimulationJSONBody defines body for CreateSimulation for application/json ContentType.
-type CreateSimulationJSONBody struct {
-	// Options How to simulate.
-	Options *SimulationOptions `json:"options,omitempty"`
-
-	// Plan The plan.
-	Plan GivenPlan `json:"plan"`
-
-	// Scenario The plan's scenario.
-	Scenario struct {
-		// Schema For editors; it is not read.
-		Schema *string `json:"$schema"`
-
-		// Availability Ambulance availability.
-		Availability *AvailabilitySettings `json:"availability"`
-
-		// Coverage Supply coverage under uncertain demand.
-		Coverage *CoverageSettings `json:"coverage"`
-
-		// Dispensing Mass dispensing with queues.
-		Dispensing *DispensingSettings `json:"dispensing"`
-
-		// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-		DistanceUnit CreateSimulationJSONBodyScenarioDistanceUnit `json:"distance_unit"`
-
-		// FormatVersion This format's version.
-		FormatVersion *int `json:"format_version,omitempty"`
-
-		// Name A label.
-		Name *string `json:"name,omitempty"`
-
-		// Phased Phased opening.
-		Phased *PhasedSettings `json:"phased"`
-
-		// Search How to search.
-		Search *SearchSettings `json:"search,omitempty"`
-
-		// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-		Sites *CreateSimulationJSONBody_Scenario_Sites `json:"sites"`
-
-		// Siting Classical siting.
-		Siting *SitingSettings `json:"siting"`
-
-		// TargetArea Plan only for the zones in this area.
-		TargetArea *TargetArea `json:"target_area"`
-
-		// Territory Response territories.
-		Territory *TerritorySettings `json:"territory"`
-
-		// Travel How trips are measured.
-		Travel TravelSettings `json:"travel"`
-
-		// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-		Zones CreateSimulationJSONBody_Scenario_Zones `json:"zones"`
-	} `json:"scenario"`
-}
-
-// CreateSimulationParams defines parameters for CreateSimulation.
-type CreateSimulationParams struct {
-	// IdempotencyKey Sent again with the same body, it returns the same job; with another, 409.
-	IdempotencyKey *string `json:"Idempotency-Key,omitempty"`
-}
-
-// CreateSimulationJSONBodyScenarioDistanceUnit defines model for CreateSimulationJSONBody.Scenario.DistanceUnit.
-type CreateSimulationJSONBodyScenarioDistanceUnit string
-
-// CreateSimulationJSONBodyScenarioSites0 defines model for CreateSimulationJSONBody.Scenario.Sites.0.
-type CreateSimulationJSONBodyScenarioSites0 = []map[string]any
-
-// CreateSimulationJSONBodyScenarioSites1 defines model for CreateSimulationJSONBody.Scenario.Sites.1.
-type CreateSimulationJSONBodyScenarioSites1 = string
-
-// CreateSimulationJSONBody_Scenario_Sites defines model for CreateSimulationJSONBody.Scenario.Sites.
-type CreateSimulationJSONBody_Scenario_Sites struct {
-	union json.RawMessage
-}
-
-// CreateSimulationJSONBodyScenarioZones0 defines model for CreateSimulationJSONBody.Scenario.Zones.0.
-type CreateSimulationJSONBodyScenarioZones0 = []map[string]any
-
-// CreateSimulationJSONBodyScenarioZones1 defines model for CreateSimulationJSONBody.Scenario.Zones.1.
-type CreateSimulationJSONBodyScenarioZones1 = string
-
-// CreateSimulationJSONBody_Scenario_Zones defines model for CreateSimulationJSONBody.Scenario.Zones.
-type CreateSimulationJSONBody_Scenario_Zones struct {
-	union json.RawMessage
-}
-
-// ListSolvesParams defines parameters for ListSolves.
-type ListSolvesParams struct {
-	// PageSize The most jobs to list.
-	PageSize *int64 `form:"page_size,omitempty" json:"page_size,omitempty"`
-
-	// PageToken A page's `next_page_token`.
-	PageToken *string `form:"page_token,omitempty" json:"page_token,omitempty"`
-}
-
-// CreateSolveJSONBody defines body for CreateSolve for application/json ContentType.
-type CreateSolveJSONBody struct {
-	// Schema For editors; it is not read.
-	Schema *string `json:"$schema"`
-
-	// Availability Ambulance availability.
-	Availability *AvailabilitySettings `json:"availability"`
-
-	// Coverage Supply coverage under uncertain demand.
-	Coverage *CoverageSettings `json:"coverage"`
-
-	// Dispensing Mass dispensing with queues.
-	Dispensing *DispensingSettings `json:"dispensing"`
-
-	// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-	DistanceUnit CreateSolveJSONBodyDistanceUnit `json:"distance_unit"`
-
-	// FormatVersion This format's version.
-	FormatVersion *int `json:"format_version,omitempty"`
-
-	// Name A label.
-	Name *string `json:"name,omitempty"`
-
-	// Phased Phased opening.
-	Phased *PhasedSettings `json:"phased"`
-
-	// Search How to search.
-	Search *SearchSettings `json:"search,omitempty"`
-
-	// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-	Sites *CreateSolveJSONBody_Sites `json:"sites"`
-
-	// Siting Classical siting.
-	Siting *SitingSettings `json:"siting"`
-
-	// TargetArea Plan only for the zones in this area.
-	TargetArea *TargetArea `json:"target_area"`
-
-	// Territory Response territories.
-	Territory *TerritorySettings `json:"territory"`
-
-	// Travel How trips are measured.
-	Travel TravelSettings `json:"travel"`
-
-	// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-	Zones CreateSolveJSONBody_Zones `json:"zones"`
-}
-
-// CreateSolveParams defines parameters for CreateSolve.
-type CreateSolveParams struct {
-	// IdempotencyKey Sent again with the same body, it returns the same job; with another, 409.
-	IdempotencyKey *string `json:"Idempotency-Key,omitempty"`
-}
-
-// CreateSolveJSONBodyDistanceUnit defines model for CreateSolveJSONBody.DistanceUnit.
-type CreateSolveJSONBodyDistanceUnit string
-
-// CreateSolveJSONBodySites0 defines model for CreateSolveJSONBody.Sites.0.
-type CreateSolveJSONBodySites0 = []map[string]any
-
-// CreateSolveJSONBodySites1 defines model for CreateSolveJSONBody.Sites.1.
-type CreateSolveJSONBodySites1 = string
-
-// CreateSolveJSONBody_Sites defines model for CreateSolveJSONBody.Sites.
-type CreateSolveJSONBody_Sites struct {
-	union json.RawMessage
-}
-
-// CreateSolveJSONBodyZones0 defines model for CreateSolveJSONBody.Zones.0.
-type CreateSolveJSONBodyZones0 = []map[string]any
-
-// CreateSolveJSONBodyZones1 defines model for CreateSolveJSONBody.Zones.1.
-type CreateSolveJSONBodyZones1 = string
-
-// CreateSolveJSONBody_Zones defines model for CreateSolveJSONBody.Zones.
-type CreateSolveJSONBody_Zones struct {
-	union json.RawMessage
-}
-
-// ListSweepsParams defines parameters for ListSweeps.
-type ListSweepsParams struct {
-	// PageSize The most jobs to list.
-	PageSize *int64 `form:"page_size,omitempty" json:"page_size,omitempty"`
-
-	// PageToken A page's `next_page_token`.
-	PageToken *string `form:"page_token,omitempty" json:"page_token,omitempty"`
-}
-
-// CreateSweepJSONBody defines body for CreateSweep for application/json ContentType.
-type CreateSweepJSONBody struct {
-	// Scenario What the variants share.
-	Scenario struct {
-		// Schema For editors; it is not read.
-		Schema *string `json:"$schema"`
-
-		// Availability Ambulance availability.
-		Availability *AvailabilitySettings `json:"availability"`
-
-		// Coverage Supply coverage under uncertain demand.
-		Coverage *CoverageSettings `json:"coverage"`
-
-		// Dispensing Mass dispensing with queues.
-		Dispensing *DispensingSettings `json:"dispensing"`
-
-		// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-		DistanceUnit CreateSweepJSONBodyScenarioDistanceUnit `json:"distance_unit"`
-
-		// FormatVersion This format's version.
-		FormatVersion *int `json:"format_version,omitempty"`
-
-		// Name A label.
-		Name *string `json:"name,omitempty"`
-
-		// Phased Phased opening.
-		Phased *PhasedSettings `json:"phased"`
-
-		// Search How to search.
-		Search *SearchSettings `json:"search,omitempty"`
-
-		// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-		Sites *CreateSweepJSONBody_Scenario_Sites `json:"sites"`
-
-		// Siting Classical siting.
-		Siting *SitingSettings `json:"siting"`
-
-		// TargetArea Plan only for the zones in this area.
-		TargetArea *TargetArea `json:"target_area"`
-
-		// Territory Response territories.
-		Territory *TerritorySettings `json:"territory"`
-
-		// Travel How trips are measured.
-		Travel TravelSettings `json:"travel"`
-
-		// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-		Zones CreateSweepJSONBody_Scenario_Zones `json:"zones"`
-	} `json:"scenario"`
-
-	// Vary Every combination is solved: at most 200.
-	Vary []Variation `json:"vary"`
-}
-
-// CreateSweepParams defines parameters for CreateSweep.
-type CreateSweepParams struct {
-	// IdempotencyKey Sent again with the same body, it returns the same job; with another, 409.
-	IdempotencyKey *string `json:"Idempotency-Key,omitempty"`
-}
-
-// CreateSweepJSONBodyScenarioDistanceUnit defines model for CreateSweepJSONBody.Scenario.DistanceUnit.
-type CreateSweepJSONBodyScenarioDistanceUnit string
-
-// CreateSweepJSONBodyScenarioSites0 defines model for CreateSweepJSONBody.Scenario.Sites.0.
-type CreateSweepJSONBodyScenarioSites0 = []map[string]any
-
-// CreateSweepJSONBodyScenarioSites1 defines model for CreateSweepJSONBody.Scenario.Sites.1.
-type CreateSweepJSONBodyScenarioSites1 = string
-
-// CreateSweepJSONBody_Scenario_Sites defines model for CreateSweepJSONBody.Scenario.Sites.
-type CreateSweepJSONBody_Scenario_Sites struct {
-	union json.RawMessage
-}
-
-// CreateSweepJSONBodyScenarioZones0 defines model for CreateSweepJSONBody.Scenario.Zones.0.
-type CreateSweepJSONBodyScenarioZones0 = []map[string]any
-
-// CreateSweepJSONBodyScenarioZones1 defines model for CreateSweepJSONBody.Scenario.Zones.1.
-type CreateSweepJSONBodyScenarioZones1 = string
-
-// CreateSweepJSONBody_Scenario_Zones defines model for CreateSweepJSONBody.Scenario.Zones.
-type CreateSweepJSONBody_Scenario_Zones struct {
-	union json.RawMessage
-}
-
-// ValidateJSONBody defines body for Validate for application/json ContentType.
-type ValidateJSONBody struct {
-	// Schema For editors; it is not read.
-	Schema *string `json:"$schema"`
-
-	// Availability Ambulance availability.
-	Availability *AvailabilitySettings `json:"availability"`
-
-	// Coverage Supply coverage under uncertain demand.
-	Coverage *CoverageSettings `json:"coverage"`
-
-	// Dispensing Mass dispensing with queues.
-	Dispensing *DispensingSettings `json:"dispensing"`
-
-	// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
-	DistanceUnit ValidateJSONBodyDistanceUnit `json:"distance_unit"`
-
-	// FormatVersion This format's version.
-	FormatVersion *int `json:"format_version,omitempty"`
-
-	// Name A label.
-	Name *string `json:"name,omitempty"`
-
-	// Phased Phased opening.
-	Phased *PhasedSettings `json:"phased"`
-
-	// Search How to search.
-	Search *SearchSettings `json:"search,omitempty"`
-
-	// Sites Candidates: `id`, coordinates, `name`, `status`. By default, the zones.
-	Sites *ValidateJSONBody_Sites `json:"sites"`
-
-	// Siting Classical siting.
-	Siting *SitingSettings `json:"siting"`
-
-	// TargetArea Plan only for the zones in this area.
-	TargetArea *TargetArea `json:"target_area"`
-
-	// Territory Response territories.
-	Territory *TerritorySettings `json:"territory"`
-
-	// Travel How trips are measured.
-	Travel TravelSettings `json:"travel"`
-
-	// Zones Demand areas: `id`, coordinates, `demand`, `name`.
-	Zones ValidateJSONBody_Zones `json:"zones"`
-}
-
-// ValidateJSONBodyDistanceUnit defines model for ValidateJSONBody.DistanceUnit.
-type ValidateJSONBodyDistanceUnit string
-
-// ValidateJSONBodySites0 defines model for ValidateJSONBody.Sites.0.
-type ValidateJSONBodySites0 = []map[string]any
-
-// ValidateJSONBodySites1 defines model for ValidateJSONBody.Sites.1.
-type ValidateJSONBodySites1 = string
-
-// ValidateJSONBody_Sites defines model for ValidateJSONBody.Sites.
-type ValidateJSONBody_Sites struct {
-	union json.RawMessage
-}
-
-// ValidateJSONBodyZones0 defines model for ValidateJSONBody.Zones.0.
-type ValidateJSONBodyZones0 = []map[string]any
-
-// ValidateJSONBodyZones1 defines model for ValidateJSONBody.Zones.1.
-type ValidateJSONBodyZones1 = string
-
-// ValidateJSONBody_Zones defines model for ValidateJSONBody.Zones.
-type ValidateJSONBody_Zones struct {
-	union json.RawMessage
-}
-
-// CreateDatasetMultipartRequestBody defines body for CreateDataset for multipart/form-data ContentType.
-type CreateDatasetMultipartRequestBody = BodyCreateDataset
-
-// PreviewDatasetJSONRequestBody defines body for PreviewDataset for application/json ContentType.
-type PreviewDatasetJSONRequestBody = PreviewRequest
-
-// EvaluateJSONRequestBody defines body for Evaluate for application/json ContentType.
-type EvaluateJSONRequestBody = EvaluationRequest
-
-// ExportPlanJSONRequestBody defines body for ExportPlan for application/json ContentType.
-type ExportPlanJSONRequestBody = Plan
-
-// CreateSimulationJSONRequestBody defines body for CreateSimulation for application/json ContentType.
-type CreateSimulationJSONRequestBody CreateSimulationJSONBody
-
-// CreateSolveJSONRequestBody defines body for CreateSolve for application/json ContentType.
-type CreateSolveJSONRequestBody CreateSolveJSONBody
-
-// CreateSweepJSONRequestBody defines body for CreateSweep for application/json ContentType.
-type CreateSweepJSONRequestBody CreateSweepJSONBody
-
-// ValidateJSONRequestBody defines body for Validate for application/json ContentType.
-type ValidateJSONRequestBody ValidateJSONBody
-
-// AsArrivalSettingsProfile0 returns the union data inside the ArrivalSettings_Profile as a ArrivalSettingsProfile0
-func (t ArrivalSettings_Profile) AsArrivalSettingsProfile0() (ArrivalSettingsProfile0, error) {
-	var body ArrivalSettingsProfile0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromArrivalSettingsProfile0 overwrites any union data inside the ArrivalSettings_Profile as the provided ArrivalSettingsProfile0
-func (t *ArrivalSettings_Profile) FromArrivalSettingsProfile0(v ArrivalSettingsProfile0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeArrivalSettingsProfile0 performs a merge with any union data inside the ArrivalSettings_Profile, using the provided ArrivalSettingsProfile0
-func (t *ArrivalSettings_Profile) MergeArrivalSettingsProfile0(v ArrivalSettingsProfile0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsArrivalSettingsProfile1 returns the union data inside the ArrivalSettings_Profile as a ArrivalSettingsProfile1
-func (t ArrivalSettings_Profile) AsArrivalSettingsProfile1() (ArrivalSettingsProfile1, error) {
-	var body ArrivalSettingsProfile1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromArrivalSettingsProfile1 overwrites any union data inside the ArrivalSettings_Profile as the provided ArrivalSettingsProfile1
-func (t *ArrivalSettings_Profile) FromArrivalSettingsProfile1(v ArrivalSettingsProfile1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeArrivalSettingsProfile1 performs a merge with any union data inside the ArrivalSettings_Profile, using the provided ArrivalSettingsProfile1
-func (t *ArrivalSettings_Profile) MergeArrivalSettingsProfile1(v ArrivalSettingsProfile1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t ArrivalSettings_Profile) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *ArrivalSettings_Profile) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsEvaluationRequestScenarioSites0 returns the union data inside the EvaluationRequest_Scenario_Sites as a EvaluationRequestScenarioSites0
-func (t EvaluationRequest_Scenario_Sites) AsEvaluationRequestScenarioSites0() (EvaluationRequestScenarioSites0, error) {
-	var body EvaluationRequestScenarioSites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromEvaluationRequestScenarioSites0 overwrites any union data inside the EvaluationRequest_Scenario_Sites as the provided EvaluationRequestScenarioSites0
-func (t *EvaluationRequest_Scenario_Sites) FromEvaluationRequestScenarioSites0(v EvaluationRequestScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeEvaluationRequestScenarioSites0 performs a merge with any union data inside the EvaluationRequest_Scenario_Sites, using the provided EvaluationRequestScenarioSites0
-func (t *EvaluationRequest_Scenario_Sites) MergeEvaluationRequestScenarioSites0(v EvaluationRequestScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsEvaluationRequestScenarioSites1 returns the union data inside the EvaluationRequest_Scenario_Sites as a EvaluationRequestScenarioSites1
-func (t EvaluationRequest_Scenario_Sites) AsEvaluationRequestScenarioSites1() (EvaluationRequestScenarioSites1, error) {
-	var body EvaluationRequestScenarioSites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromEvaluationRequestScenarioSites1 overwrites any union data inside the EvaluationRequest_Scenario_Sites as the provided EvaluationRequestScenarioSites1
-func (t *EvaluationRequest_Scenario_Sites) FromEvaluationRequestScenarioSites1(v EvaluationRequestScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeEvaluationRequestScenarioSites1 performs a merge with any union data inside the EvaluationRequest_Scenario_Sites, using the provided EvaluationRequestScenarioSites1
-func (t *EvaluationRequest_Scenario_Sites) MergeEvaluationRequestScenarioSites1(v EvaluationRequestScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the EvaluationRequest_Scenario_Sites as a TableFile
-func (t EvaluationRequest_Scenario_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the EvaluationRequest_Scenario_Sites as the provided TableFile
-func (t *EvaluationRequest_Scenario_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the EvaluationRequest_Scenario_Sites, using the provided TableFile
-func (t *EvaluationRequest_Scenario_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t EvaluationRequest_Scenario_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *EvaluationRequest_Scenario_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsEvaluationRequestScenarioZones0 returns the union data inside the EvaluationRequest_Scenario_Zones as a EvaluationRequestScenarioZones0
-func (t EvaluationRequest_Scenario_Zones) AsEvaluationRequestScenarioZones0() (EvaluationRequestScenarioZones0, error) {
-	var body EvaluationRequestScenarioZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromEvaluationRequestScenarioZones0 overwrites any union data inside the EvaluationRequest_Scenario_Zones as the provided EvaluationRequestScenarioZones0
-func (t *EvaluationRequest_Scenario_Zones) FromEvaluationRequestScenarioZones0(v EvaluationRequestScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeEvaluationRequestScenarioZones0 performs a merge with any union data inside the EvaluationRequest_Scenario_Zones, using the provided EvaluationRequestScenarioZones0
-func (t *EvaluationRequest_Scenario_Zones) MergeEvaluationRequestScenarioZones0(v EvaluationRequestScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsEvaluationRequestScenarioZones1 returns the union data inside the EvaluationRequest_Scenario_Zones as a EvaluationRequestScenarioZones1
-func (t EvaluationRequest_Scenario_Zones) AsEvaluationRequestScenarioZones1() (EvaluationRequestScenarioZones1, error) {
-	var body EvaluationRequestScenarioZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromEvaluationRequestScenarioZones1 overwrites any union data inside the EvaluationRequest_Scenario_Zones as the provided EvaluationRequestScenarioZones1
-func (t *EvaluationRequest_Scenario_Zones) FromEvaluationRequestScenarioZones1(v EvaluationRequestScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeEvaluationRequestScenarioZones1 performs a merge with any union data inside the EvaluationRequest_Scenario_Zones, using the provided EvaluationRequestScenarioZones1
-func (t *EvaluationRequest_Scenario_Zones) MergeEvaluationRequestScenarioZones1(v EvaluationRequestScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the EvaluationRequest_Scenario_Zones as a TableFile
-func (t EvaluationRequest_Scenario_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the EvaluationRequest_Scenario_Zones as the provided TableFile
-func (t *EvaluationRequest_Scenario_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the EvaluationRequest_Scenario_Zones, using the provided TableFile
-func (t *EvaluationRequest_Scenario_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t EvaluationRequest_Scenario_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *EvaluationRequest_Scenario_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsGivenPlanRelaxed0 returns the union data inside the GivenPlan_Relaxed_AdditionalProperties as a GivenPlanRelaxed0
-func (t GivenPlan_Relaxed_AdditionalProperties) AsGivenPlanRelaxed0() (GivenPlanRelaxed0, error) {
-	var body GivenPlanRelaxed0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromGivenPlanRelaxed0 overwrites any union data inside the GivenPlan_Relaxed_AdditionalProperties as the provided GivenPlanRelaxed0
-func (t *GivenPlan_Relaxed_AdditionalProperties) FromGivenPlanRelaxed0(v GivenPlanRelaxed0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeGivenPlanRelaxed0 performs a merge with any union data inside the GivenPlan_Relaxed_AdditionalProperties, using the provided GivenPlanRelaxed0
-func (t *GivenPlan_Relaxed_AdditionalProperties) MergeGivenPlanRelaxed0(v GivenPlanRelaxed0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsGivenPlanRelaxed1 returns the union data inside the GivenPlan_Relaxed_AdditionalProperties as a GivenPlanRelaxed1
-func (t GivenPlan_Relaxed_AdditionalProperties) AsGivenPlanRelaxed1() (GivenPlanRelaxed1, error) {
-	var body GivenPlanRelaxed1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromGivenPlanRelaxed1 overwrites any union data inside the GivenPlan_Relaxed_AdditionalProperties as the provided GivenPlanRelaxed1
-func (t *GivenPlan_Relaxed_AdditionalProperties) FromGivenPlanRelaxed1(v GivenPlanRelaxed1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeGivenPlanRelaxed1 performs a merge with any union data inside the GivenPlan_Relaxed_AdditionalProperties, using the provided GivenPlanRelaxed1
-func (t *GivenPlan_Relaxed_AdditionalProperties) MergeGivenPlanRelaxed1(v GivenPlanRelaxed1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsGivenPlanRelaxed2 returns the union data inside the GivenPlan_Relaxed_AdditionalProperties as a GivenPlanRelaxed2
-func (t GivenPlan_Relaxed_AdditionalProperties) AsGivenPlanRelaxed2() (GivenPlanRelaxed2, error) {
-	var body GivenPlanRelaxed2
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromGivenPlanRelaxed2 overwrites any union data inside the GivenPlan_Relaxed_AdditionalProperties as the provided GivenPlanRelaxed2
-func (t *GivenPlan_Relaxed_AdditionalProperties) FromGivenPlanRelaxed2(v GivenPlanRelaxed2) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeGivenPlanRelaxed2 performs a merge with any union data inside the GivenPlan_Relaxed_AdditionalProperties, using the provided GivenPlanRelaxed2
-func (t *GivenPlan_Relaxed_AdditionalProperties) MergeGivenPlanRelaxed2(v GivenPlanRelaxed2) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer or number, with nothing around it, is taken as one; anything else is a string.
-func (t *GivenPlan_Relaxed_AdditionalProperties) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			t.union = json.RawMessage(number.String())
-			return nil
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *GivenPlan_Relaxed_AdditionalProperties) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t GivenPlan_Relaxed_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *GivenPlan_Relaxed_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsPlanRelaxed0 returns the union data inside the Plan_Relaxed_AdditionalProperties as a PlanRelaxed0
-func (t Plan_Relaxed_AdditionalProperties) AsPlanRelaxed0() (PlanRelaxed0, error) {
-	var body PlanRelaxed0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPlanRelaxed0 overwrites any union data inside the Plan_Relaxed_AdditionalProperties as the provided PlanRelaxed0
-func (t *Plan_Relaxed_AdditionalProperties) FromPlanRelaxed0(v PlanRelaxed0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePlanRelaxed0 performs a merge with any union data inside the Plan_Relaxed_AdditionalProperties, using the provided PlanRelaxed0
-func (t *Plan_Relaxed_AdditionalProperties) MergePlanRelaxed0(v PlanRelaxed0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPlanRelaxed1 returns the union data inside the Plan_Relaxed_AdditionalProperties as a PlanRelaxed1
-func (t Plan_Relaxed_AdditionalProperties) AsPlanRelaxed1() (PlanRelaxed1, error) {
-	var body PlanRelaxed1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPlanRelaxed1 overwrites any union data inside the Plan_Relaxed_AdditionalProperties as the provided PlanRelaxed1
-func (t *Plan_Relaxed_AdditionalProperties) FromPlanRelaxed1(v PlanRelaxed1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePlanRelaxed1 performs a merge with any union data inside the Plan_Relaxed_AdditionalProperties, using the provided PlanRelaxed1
-func (t *Plan_Relaxed_AdditionalProperties) MergePlanRelaxed1(v PlanRelaxed1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPlanRelaxed2 returns the union data inside the Plan_Relaxed_AdditionalProperties as a PlanRelaxed2
-func (t Plan_Relaxed_AdditionalProperties) AsPlanRelaxed2() (PlanRelaxed2, error) {
-	var body PlanRelaxed2
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPlanRelaxed2 overwrites any union data inside the Plan_Relaxed_AdditionalProperties as the provided PlanRelaxed2
-func (t *Plan_Relaxed_AdditionalProperties) FromPlanRelaxed2(v PlanRelaxed2) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePlanRelaxed2 performs a merge with any union data inside the Plan_Relaxed_AdditionalProperties, using the provided PlanRelaxed2
-func (t *Plan_Relaxed_AdditionalProperties) MergePlanRelaxed2(v PlanRelaxed2) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer or number, with nothing around it, is taken as one; anything else is a string.
-func (t *Plan_Relaxed_AdditionalProperties) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			t.union = json.RawMessage(number.String())
-			return nil
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *Plan_Relaxed_AdditionalProperties) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t Plan_Relaxed_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *Plan_Relaxed_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsPreviewRows0 returns the union data inside the Preview_Rows_AdditionalProperties as a PreviewRows0
-func (t Preview_Rows_AdditionalProperties) AsPreviewRows0() (PreviewRows0, error) {
-	var body PreviewRows0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRows0 overwrites any union data inside the Preview_Rows_AdditionalProperties as the provided PreviewRows0
-func (t *Preview_Rows_AdditionalProperties) FromPreviewRows0(v PreviewRows0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRows0 performs a merge with any union data inside the Preview_Rows_AdditionalProperties, using the provided PreviewRows0
-func (t *Preview_Rows_AdditionalProperties) MergePreviewRows0(v PreviewRows0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRows1 returns the union data inside the Preview_Rows_AdditionalProperties as a PreviewRows1
-func (t Preview_Rows_AdditionalProperties) AsPreviewRows1() (PreviewRows1, error) {
-	var body PreviewRows1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRows1 overwrites any union data inside the Preview_Rows_AdditionalProperties as the provided PreviewRows1
-func (t *Preview_Rows_AdditionalProperties) FromPreviewRows1(v PreviewRows1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRows1 performs a merge with any union data inside the Preview_Rows_AdditionalProperties, using the provided PreviewRows1
-func (t *Preview_Rows_AdditionalProperties) MergePreviewRows1(v PreviewRows1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON number, with nothing around it, is taken as one; anything else is a string.
-func (t *Preview_Rows_AdditionalProperties) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			t.union = json.RawMessage(number.String())
-			return nil
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *Preview_Rows_AdditionalProperties) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t Preview_Rows_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *Preview_Rows_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsPreviewRequestColumns20 returns the union data inside the PreviewRequest_Columns_2_Item as a PreviewRequestColumns20
-func (t PreviewRequest_Columns_2_Item) AsPreviewRequestColumns20() (PreviewRequestColumns20, error) {
-	var body PreviewRequestColumns20
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestColumns20 overwrites any union data inside the PreviewRequest_Columns_2_Item as the provided PreviewRequestColumns20
-func (t *PreviewRequest_Columns_2_Item) FromPreviewRequestColumns20(v PreviewRequestColumns20) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestColumns20 performs a merge with any union data inside the PreviewRequest_Columns_2_Item, using the provided PreviewRequestColumns20
-func (t *PreviewRequest_Columns_2_Item) MergePreviewRequestColumns20(v PreviewRequestColumns20) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRequestColumns21 returns the union data inside the PreviewRequest_Columns_2_Item as a PreviewRequestColumns21
-func (t PreviewRequest_Columns_2_Item) AsPreviewRequestColumns21() (PreviewRequestColumns21, error) {
-	var body PreviewRequestColumns21
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestColumns21 overwrites any union data inside the PreviewRequest_Columns_2_Item as the provided PreviewRequestColumns21
-func (t *PreviewRequest_Columns_2_Item) FromPreviewRequestColumns21(v PreviewRequestColumns21) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestColumns21 performs a merge with any union data inside the PreviewRequest_Columns_2_Item, using the provided PreviewRequestColumns21
-func (t *PreviewRequest_Columns_2_Item) MergePreviewRequestColumns21(v PreviewRequestColumns21) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer, with nothing around it, is taken as one; anything else is a string.
-func (t *PreviewRequest_Columns_2_Item) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			if _, err := number.Int64(); err == nil {
-				t.union = json.RawMessage(number.String())
-				return nil
-			}
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *PreviewRequest_Columns_2_Item) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t PreviewRequest_Columns_2_Item) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *PreviewRequest_Columns_2_Item) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsPreviewRequestColumns0 returns the union data inside the PreviewRequest_Columns_AdditionalProperties as a PreviewRequestColumns0
-func (t PreviewRequest_Columns_AdditionalProperties) AsPreviewRequestColumns0() (PreviewRequestColumns0, error) {
-	var body PreviewRequestColumns0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestColumns0 overwrites any union data inside the PreviewRequest_Columns_AdditionalProperties as the provided PreviewRequestColumns0
-func (t *PreviewRequest_Columns_AdditionalProperties) FromPreviewRequestColumns0(v PreviewRequestColumns0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestColumns0 performs a merge with any union data inside the PreviewRequest_Columns_AdditionalProperties, using the provided PreviewRequestColumns0
-func (t *PreviewRequest_Columns_AdditionalProperties) MergePreviewRequestColumns0(v PreviewRequestColumns0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRequestColumns1 returns the union data inside the PreviewRequest_Columns_AdditionalProperties as a PreviewRequestColumns1
-func (t PreviewRequest_Columns_AdditionalProperties) AsPreviewRequestColumns1() (PreviewRequestColumns1, error) {
-	var body PreviewRequestColumns1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestColumns1 overwrites any union data inside the PreviewRequest_Columns_AdditionalProperties as the provided PreviewRequestColumns1
-func (t *PreviewRequest_Columns_AdditionalProperties) FromPreviewRequestColumns1(v PreviewRequestColumns1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestColumns1 performs a merge with any union data inside the PreviewRequest_Columns_AdditionalProperties, using the provided PreviewRequestColumns1
-func (t *PreviewRequest_Columns_AdditionalProperties) MergePreviewRequestColumns1(v PreviewRequestColumns1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRequestColumns2 returns the union data inside the PreviewRequest_Columns_AdditionalProperties as a PreviewRequestColumns2
-func (t PreviewRequest_Columns_AdditionalProperties) AsPreviewRequestColumns2() (PreviewRequestColumns2, error) {
-	var body PreviewRequestColumns2
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestColumns2 overwrites any union data inside the PreviewRequest_Columns_AdditionalProperties as the provided PreviewRequestColumns2
-func (t *PreviewRequest_Columns_AdditionalProperties) FromPreviewRequestColumns2(v PreviewRequestColumns2) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestColumns2 performs a merge with any union data inside the PreviewRequest_Columns_AdditionalProperties, using the provided PreviewRequestColumns2
-func (t *PreviewRequest_Columns_AdditionalProperties) MergePreviewRequestColumns2(v PreviewRequestColumns2) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t PreviewRequest_Columns_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *PreviewRequest_Columns_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsPreviewRequestSheet0 returns the union data inside the PreviewRequest_Sheet as a PreviewRequestSheet0
-func (t PreviewRequest_Sheet) AsPreviewRequestSheet0() (PreviewRequestSheet0, error) {
-	var body PreviewRequestSheet0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestSheet0 overwrites any union data inside the PreviewRequest_Sheet as the provided PreviewRequestSheet0
-func (t *PreviewRequest_Sheet) FromPreviewRequestSheet0(v PreviewRequestSheet0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestSheet0 performs a merge with any union data inside the PreviewRequest_Sheet, using the provided PreviewRequestSheet0
-func (t *PreviewRequest_Sheet) MergePreviewRequestSheet0(v PreviewRequestSheet0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRequestSheet1 returns the union data inside the PreviewRequest_Sheet as a PreviewRequestSheet1
-func (t PreviewRequest_Sheet) AsPreviewRequestSheet1() (PreviewRequestSheet1, error) {
-	var body PreviewRequestSheet1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestSheet1 overwrites any union data inside the PreviewRequest_Sheet as the provided PreviewRequestSheet1
-func (t *PreviewRequest_Sheet) FromPreviewRequestSheet1(v PreviewRequestSheet1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestSheet1 performs a merge with any union data inside the PreviewRequest_Sheet, using the provided PreviewRequestSheet1
-func (t *PreviewRequest_Sheet) MergePreviewRequestSheet1(v PreviewRequestSheet1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer, with nothing around it, is taken as one; anything else is a string.
-func (t *PreviewRequest_Sheet) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			if _, err := number.Int64(); err == nil {
-				t.union = json.RawMessage(number.String())
-				return nil
-			}
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *PreviewRequest_Sheet) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t PreviewRequest_Sheet) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *PreviewRequest_Sheet) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsPreviewRequestWhere20 returns the union data inside the PreviewRequest_Where_2_Item as a PreviewRequestWhere20
-func (t PreviewRequest_Where_2_Item) AsPreviewRequestWhere20() (PreviewRequestWhere20, error) {
-	var body PreviewRequestWhere20
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestWhere20 overwrites any union data inside the PreviewRequest_Where_2_Item as the provided PreviewRequestWhere20
-func (t *PreviewRequest_Where_2_Item) FromPreviewRequestWhere20(v PreviewRequestWhere20) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestWhere20 performs a merge with any union data inside the PreviewRequest_Where_2_Item, using the provided PreviewRequestWhere20
-func (t *PreviewRequest_Where_2_Item) MergePreviewRequestWhere20(v PreviewRequestWhere20) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRequestWhere21 returns the union data inside the PreviewRequest_Where_2_Item as a PreviewRequestWhere21
-func (t PreviewRequest_Where_2_Item) AsPreviewRequestWhere21() (PreviewRequestWhere21, error) {
-	var body PreviewRequestWhere21
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestWhere21 overwrites any union data inside the PreviewRequest_Where_2_Item as the provided PreviewRequestWhere21
-func (t *PreviewRequest_Where_2_Item) FromPreviewRequestWhere21(v PreviewRequestWhere21) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestWhere21 performs a merge with any union data inside the PreviewRequest_Where_2_Item, using the provided PreviewRequestWhere21
-func (t *PreviewRequest_Where_2_Item) MergePreviewRequestWhere21(v PreviewRequestWhere21) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer, with nothing around it, is taken as one; anything else is a string.
-func (t *PreviewRequest_Where_2_Item) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			if _, err := number.Int64(); err == nil {
-				t.union = json.RawMessage(number.String())
-				return nil
-			}
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *PreviewRequest_Where_2_Item) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t PreviewRequest_Where_2_Item) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *PreviewRequest_Where_2_Item) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsPreviewRequestWhere0 returns the union data inside the PreviewRequest_Where_AdditionalProperties as a PreviewRequestWhere0
-func (t PreviewRequest_Where_AdditionalProperties) AsPreviewRequestWhere0() (PreviewRequestWhere0, error) {
-	var body PreviewRequestWhere0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestWhere0 overwrites any union data inside the PreviewRequest_Where_AdditionalProperties as the provided PreviewRequestWhere0
-func (t *PreviewRequest_Where_AdditionalProperties) FromPreviewRequestWhere0(v PreviewRequestWhere0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestWhere0 performs a merge with any union data inside the PreviewRequest_Where_AdditionalProperties, using the provided PreviewRequestWhere0
-func (t *PreviewRequest_Where_AdditionalProperties) MergePreviewRequestWhere0(v PreviewRequestWhere0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRequestWhere1 returns the union data inside the PreviewRequest_Where_AdditionalProperties as a PreviewRequestWhere1
-func (t PreviewRequest_Where_AdditionalProperties) AsPreviewRequestWhere1() (PreviewRequestWhere1, error) {
-	var body PreviewRequestWhere1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestWhere1 overwrites any union data inside the PreviewRequest_Where_AdditionalProperties as the provided PreviewRequestWhere1
-func (t *PreviewRequest_Where_AdditionalProperties) FromPreviewRequestWhere1(v PreviewRequestWhere1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestWhere1 performs a merge with any union data inside the PreviewRequest_Where_AdditionalProperties, using the provided PreviewRequestWhere1
-func (t *PreviewRequest_Where_AdditionalProperties) MergePreviewRequestWhere1(v PreviewRequestWhere1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsPreviewRequestWhere2 returns the union data inside the PreviewRequest_Where_AdditionalProperties as a PreviewRequestWhere2
-func (t PreviewRequest_Where_AdditionalProperties) AsPreviewRequestWhere2() (PreviewRequestWhere2, error) {
-	var body PreviewRequestWhere2
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromPreviewRequestWhere2 overwrites any union data inside the PreviewRequest_Where_AdditionalProperties as the provided PreviewRequestWhere2
-func (t *PreviewRequest_Where_AdditionalProperties) FromPreviewRequestWhere2(v PreviewRequestWhere2) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergePreviewRequestWhere2 performs a merge with any union data inside the PreviewRequest_Where_AdditionalProperties, using the provided PreviewRequestWhere2
-func (t *PreviewRequest_Where_AdditionalProperties) MergePreviewRequestWhere2(v PreviewRequestWhere2) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t PreviewRequest_Where_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *PreviewRequest_Where_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsScenarioSites0 returns the union data inside the Scenario_Sites as a ScenarioSites0
-func (t Scenario_Sites) AsScenarioSites0() (ScenarioSites0, error) {
-	var body ScenarioSites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromScenarioSites0 overwrites any union data inside the Scenario_Sites as the provided ScenarioSites0
-func (t *Scenario_Sites) FromScenarioSites0(v ScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeScenarioSites0 performs a merge with any union data inside the Scenario_Sites, using the provided ScenarioSites0
-func (t *Scenario_Sites) MergeScenarioSites0(v ScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsScenarioSites1 returns the union data inside the Scenario_Sites as a ScenarioSites1
-func (t Scenario_Sites) AsScenarioSites1() (ScenarioSites1, error) {
-	var body ScenarioSites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromScenarioSites1 overwrites any union data inside the Scenario_Sites as the provided ScenarioSites1
-func (t *Scenario_Sites) FromScenarioSites1(v ScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeScenarioSites1 performs a merge with any union data inside the Scenario_Sites, using the provided ScenarioSites1
-func (t *Scenario_Sites) MergeScenarioSites1(v ScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the Scenario_Sites as a TableFile
-func (t Scenario_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the Scenario_Sites as the provided TableFile
-func (t *Scenario_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the Scenario_Sites, using the provided TableFile
-func (t *Scenario_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t Scenario_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *Scenario_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsScenarioZones0 returns the union data inside the Scenario_Zones as a ScenarioZones0
-func (t Scenario_Zones) AsScenarioZones0() (ScenarioZones0, error) {
-	var body ScenarioZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromScenarioZones0 overwrites any union data inside the Scenario_Zones as the provided ScenarioZones0
-func (t *Scenario_Zones) FromScenarioZones0(v ScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeScenarioZones0 performs a merge with any union data inside the Scenario_Zones, using the provided ScenarioZones0
-func (t *Scenario_Zones) MergeScenarioZones0(v ScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsScenarioZones1 returns the union data inside the Scenario_Zones as a ScenarioZones1
-func (t Scenario_Zones) AsScenarioZones1() (ScenarioZones1, error) {
-	var body ScenarioZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromScenarioZones1 overwrites any union data inside the Scenario_Zones as the provided ScenarioZones1
-func (t *Scenario_Zones) FromScenarioZones1(v ScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeScenarioZones1 performs a merge with any union data inside the Scenario_Zones, using the provided ScenarioZones1
-func (t *Scenario_Zones) MergeScenarioZones1(v ScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the Scenario_Zones as a TableFile
-func (t Scenario_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the Scenario_Zones as the provided TableFile
-func (t *Scenario_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the Scenario_Zones, using the provided TableFile
-func (t *Scenario_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t Scenario_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *Scenario_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsGivenPlan returns the union data inside the SearchSettings_StartFrom as a GivenPlan
-func (t SearchSettings_StartFrom) AsGivenPlan() (GivenPlan, error) {
-	var body GivenPlan
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromGivenPlan overwrites any union data inside the SearchSettings_StartFrom as the provided GivenPlan
-func (t *SearchSettings_StartFrom) FromGivenPlan(v GivenPlan) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeGivenPlan performs a merge with any union data inside the SearchSettings_StartFrom, using the provided GivenPlan
-func (t *SearchSettings_StartFrom) MergeGivenPlan(v GivenPlan) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsSearchSettingsStartFrom1 returns the union data inside the SearchSettings_StartFrom as a SearchSettingsStartFrom1
-func (t SearchSettings_StartFrom) AsSearchSettingsStartFrom1() (SearchSettingsStartFrom1, error) {
-	var body SearchSettingsStartFrom1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSearchSettingsStartFrom1 overwrites any union data inside the SearchSettings_StartFrom as the provided SearchSettingsStartFrom1
-func (t *SearchSettings_StartFrom) FromSearchSettingsStartFrom1(v SearchSettingsStartFrom1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSearchSettingsStartFrom1 performs a merge with any union data inside the SearchSettings_StartFrom, using the provided SearchSettingsStartFrom1
-func (t *SearchSettings_StartFrom) MergeSearchSettingsStartFrom1(v SearchSettingsStartFrom1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t SearchSettings_StartFrom) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *SearchSettings_StartFrom) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsSimulationRequestScenarioSites0 returns the union data inside the SimulationRequest_Scenario_Sites as a SimulationRequestScenarioSites0
-func (t SimulationRequest_Scenario_Sites) AsSimulationRequestScenarioSites0() (SimulationRequestScenarioSites0, error) {
-	var body SimulationRequestScenarioSites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSimulationRequestScenarioSites0 overwrites any union data inside the SimulationRequest_Scenario_Sites as the provided SimulationRequestScenarioSites0
-func (t *SimulationRequest_Scenario_Sites) FromSimulationRequestScenarioSites0(v SimulationRequestScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSimulationRequestScenarioSites0 performs a merge with any union data inside the SimulationRequest_Scenario_Sites, using the provided SimulationRequestScenarioSites0
-func (t *SimulationRequest_Scenario_Sites) MergeSimulationRequestScenarioSites0(v SimulationRequestScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsSimulationRequestScenarioSites1 returns the union data inside the SimulationRequest_Scenario_Sites as a SimulationRequestScenarioSites1
-func (t SimulationRequest_Scenario_Sites) AsSimulationRequestScenarioSites1() (SimulationRequestScenarioSites1, error) {
-	var body SimulationRequestScenarioSites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSimulationRequestScenarioSites1 overwrites any union data inside the SimulationRequest_Scenario_Sites as the provided SimulationRequestScenarioSites1
-func (t *SimulationRequest_Scenario_Sites) FromSimulationRequestScenarioSites1(v SimulationRequestScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSimulationRequestScenarioSites1 performs a merge with any union data inside the SimulationRequest_Scenario_Sites, using the provided SimulationRequestScenarioSites1
-func (t *SimulationRequest_Scenario_Sites) MergeSimulationRequestScenarioSites1(v SimulationRequestScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the SimulationRequest_Scenario_Sites as a TableFile
-func (t SimulationRequest_Scenario_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the SimulationRequest_Scenario_Sites as the provided TableFile
-func (t *SimulationRequest_Scenario_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the SimulationRequest_Scenario_Sites, using the provided TableFile
-func (t *SimulationRequest_Scenario_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t SimulationRequest_Scenario_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *SimulationRequest_Scenario_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsSimulationRequestScenarioZones0 returns the union data inside the SimulationRequest_Scenario_Zones as a SimulationRequestScenarioZones0
-func (t SimulationRequest_Scenario_Zones) AsSimulationRequestScenarioZones0() (SimulationRequestScenarioZones0, error) {
-	var body SimulationRequestScenarioZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSimulationRequestScenarioZones0 overwrites any union data inside the SimulationRequest_Scenario_Zones as the provided SimulationRequestScenarioZones0
-func (t *SimulationRequest_Scenario_Zones) FromSimulationRequestScenarioZones0(v SimulationRequestScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSimulationRequestScenarioZones0 performs a merge with any union data inside the SimulationRequest_Scenario_Zones, using the provided SimulationRequestScenarioZones0
-func (t *SimulationRequest_Scenario_Zones) MergeSimulationRequestScenarioZones0(v SimulationRequestScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsSimulationRequestScenarioZones1 returns the union data inside the SimulationRequest_Scenario_Zones as a SimulationRequestScenarioZones1
-func (t SimulationRequest_Scenario_Zones) AsSimulationRequestScenarioZones1() (SimulationRequestScenarioZones1, error) {
-	var body SimulationRequestScenarioZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSimulationRequestScenarioZones1 overwrites any union data inside the SimulationRequest_Scenario_Zones as the provided SimulationRequestScenarioZones1
-func (t *SimulationRequest_Scenario_Zones) FromSimulationRequestScenarioZones1(v SimulationRequestScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSimulationRequestScenarioZones1 performs a merge with any union data inside the SimulationRequest_Scenario_Zones, using the provided SimulationRequestScenarioZones1
-func (t *SimulationRequest_Scenario_Zones) MergeSimulationRequestScenarioZones1(v SimulationRequestScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the SimulationRequest_Scenario_Zones as a TableFile
-func (t SimulationRequest_Scenario_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the SimulationRequest_Scenario_Zones as the provided TableFile
-func (t *SimulationRequest_Scenario_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the SimulationRequest_Scenario_Zones, using the provided TableFile
-func (t *SimulationRequest_Scenario_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t SimulationRequest_Scenario_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *SimulationRequest_Scenario_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsSweepRequestScenarioSites0 returns the union data inside the SweepRequest_Scenario_Sites as a SweepRequestScenarioSites0
-func (t SweepRequest_Scenario_Sites) AsSweepRequestScenarioSites0() (SweepRequestScenarioSites0, error) {
-	var body SweepRequestScenarioSites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSweepRequestScenarioSites0 overwrites any union data inside the SweepRequest_Scenario_Sites as the provided SweepRequestScenarioSites0
-func (t *SweepRequest_Scenario_Sites) FromSweepRequestScenarioSites0(v SweepRequestScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSweepRequestScenarioSites0 performs a merge with any union data inside the SweepRequest_Scenario_Sites, using the provided SweepRequestScenarioSites0
-func (t *SweepRequest_Scenario_Sites) MergeSweepRequestScenarioSites0(v SweepRequestScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsSweepRequestScenarioSites1 returns the union data inside the SweepRequest_Scenario_Sites as a SweepRequestScenarioSites1
-func (t SweepRequest_Scenario_Sites) AsSweepRequestScenarioSites1() (SweepRequestScenarioSites1, error) {
-	var body SweepRequestScenarioSites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSweepRequestScenarioSites1 overwrites any union data inside the SweepRequest_Scenario_Sites as the provided SweepRequestScenarioSites1
-func (t *SweepRequest_Scenario_Sites) FromSweepRequestScenarioSites1(v SweepRequestScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSweepRequestScenarioSites1 performs a merge with any union data inside the SweepRequest_Scenario_Sites, using the provided SweepRequestScenarioSites1
-func (t *SweepRequest_Scenario_Sites) MergeSweepRequestScenarioSites1(v SweepRequestScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the SweepRequest_Scenario_Sites as a TableFile
-func (t SweepRequest_Scenario_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the SweepRequest_Scenario_Sites as the provided TableFile
-func (t *SweepRequest_Scenario_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the SweepRequest_Scenario_Sites, using the provided TableFile
-func (t *SweepRequest_Scenario_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t SweepRequest_Scenario_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *SweepRequest_Scenario_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsSweepRequestScenarioZones0 returns the union data inside the SweepRequest_Scenario_Zones as a SweepRequestScenarioZones0
-func (t SweepRequest_Scenario_Zones) AsSweepRequestScenarioZones0() (SweepRequestScenarioZones0, error) {
-	var body SweepRequestScenarioZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSweepRequestScenarioZones0 overwrites any union data inside the SweepRequest_Scenario_Zones as the provided SweepRequestScenarioZones0
-func (t *SweepRequest_Scenario_Zones) FromSweepRequestScenarioZones0(v SweepRequestScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSweepRequestScenarioZones0 performs a merge with any union data inside the SweepRequest_Scenario_Zones, using the provided SweepRequestScenarioZones0
-func (t *SweepRequest_Scenario_Zones) MergeSweepRequestScenarioZones0(v SweepRequestScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsSweepRequestScenarioZones1 returns the union data inside the SweepRequest_Scenario_Zones as a SweepRequestScenarioZones1
-func (t SweepRequest_Scenario_Zones) AsSweepRequestScenarioZones1() (SweepRequestScenarioZones1, error) {
-	var body SweepRequestScenarioZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSweepRequestScenarioZones1 overwrites any union data inside the SweepRequest_Scenario_Zones as the provided SweepRequestScenarioZones1
-func (t *SweepRequest_Scenario_Zones) FromSweepRequestScenarioZones1(v SweepRequestScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSweepRequestScenarioZones1 performs a merge with any union data inside the SweepRequest_Scenario_Zones, using the provided SweepRequestScenarioZones1
-func (t *SweepRequest_Scenario_Zones) MergeSweepRequestScenarioZones1(v SweepRequestScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the SweepRequest_Scenario_Zones as a TableFile
-func (t SweepRequest_Scenario_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the SweepRequest_Scenario_Zones as the provided TableFile
-func (t *SweepRequest_Scenario_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the SweepRequest_Scenario_Zones, using the provided TableFile
-func (t *SweepRequest_Scenario_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t SweepRequest_Scenario_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *SweepRequest_Scenario_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsSweepRowRelaxed0 returns the union data inside the SweepRow_Relaxed_AdditionalProperties as a SweepRowRelaxed0
-func (t SweepRow_Relaxed_AdditionalProperties) AsSweepRowRelaxed0() (SweepRowRelaxed0, error) {
-	var body SweepRowRelaxed0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSweepRowRelaxed0 overwrites any union data inside the SweepRow_Relaxed_AdditionalProperties as the provided SweepRowRelaxed0
-func (t *SweepRow_Relaxed_AdditionalProperties) FromSweepRowRelaxed0(v SweepRowRelaxed0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSweepRowRelaxed0 performs a merge with any union data inside the SweepRow_Relaxed_AdditionalProperties, using the provided SweepRowRelaxed0
-func (t *SweepRow_Relaxed_AdditionalProperties) MergeSweepRowRelaxed0(v SweepRowRelaxed0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsSweepRowRelaxed1 returns the union data inside the SweepRow_Relaxed_AdditionalProperties as a SweepRowRelaxed1
-func (t SweepRow_Relaxed_AdditionalProperties) AsSweepRowRelaxed1() (SweepRowRelaxed1, error) {
-	var body SweepRowRelaxed1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSweepRowRelaxed1 overwrites any union data inside the SweepRow_Relaxed_AdditionalProperties as the provided SweepRowRelaxed1
-func (t *SweepRow_Relaxed_AdditionalProperties) FromSweepRowRelaxed1(v SweepRowRelaxed1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSweepRowRelaxed1 performs a merge with any union data inside the SweepRow_Relaxed_AdditionalProperties, using the provided SweepRowRelaxed1
-func (t *SweepRow_Relaxed_AdditionalProperties) MergeSweepRowRelaxed1(v SweepRowRelaxed1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsSweepRowRelaxed2 returns the union data inside the SweepRow_Relaxed_AdditionalProperties as a SweepRowRelaxed2
-func (t SweepRow_Relaxed_AdditionalProperties) AsSweepRowRelaxed2() (SweepRowRelaxed2, error) {
-	var body SweepRowRelaxed2
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromSweepRowRelaxed2 overwrites any union data inside the SweepRow_Relaxed_AdditionalProperties as the provided SweepRowRelaxed2
-func (t *SweepRow_Relaxed_AdditionalProperties) FromSweepRowRelaxed2(v SweepRowRelaxed2) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeSweepRowRelaxed2 performs a merge with any union data inside the SweepRow_Relaxed_AdditionalProperties, using the provided SweepRowRelaxed2
-func (t *SweepRow_Relaxed_AdditionalProperties) MergeSweepRowRelaxed2(v SweepRowRelaxed2) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer or number, with nothing around it, is taken as one; anything else is a string.
-func (t *SweepRow_Relaxed_AdditionalProperties) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			t.union = json.RawMessage(number.String())
-			return nil
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *SweepRow_Relaxed_AdditionalProperties) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t SweepRow_Relaxed_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *SweepRow_Relaxed_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTableFileColumns20 returns the union data inside the TableFile_Columns_2_Item as a TableFileColumns20
-func (t TableFile_Columns_2_Item) AsTableFileColumns20() (TableFileColumns20, error) {
-	var body TableFileColumns20
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileColumns20 overwrites any union data inside the TableFile_Columns_2_Item as the provided TableFileColumns20
-func (t *TableFile_Columns_2_Item) FromTableFileColumns20(v TableFileColumns20) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileColumns20 performs a merge with any union data inside the TableFile_Columns_2_Item, using the provided TableFileColumns20
-func (t *TableFile_Columns_2_Item) MergeTableFileColumns20(v TableFileColumns20) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFileColumns21 returns the union data inside the TableFile_Columns_2_Item as a TableFileColumns21
-func (t TableFile_Columns_2_Item) AsTableFileColumns21() (TableFileColumns21, error) {
-	var body TableFileColumns21
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileColumns21 overwrites any union data inside the TableFile_Columns_2_Item as the provided TableFileColumns21
-func (t *TableFile_Columns_2_Item) FromTableFileColumns21(v TableFileColumns21) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileColumns21 performs a merge with any union data inside the TableFile_Columns_2_Item, using the provided TableFileColumns21
-func (t *TableFile_Columns_2_Item) MergeTableFileColumns21(v TableFileColumns21) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer, with nothing around it, is taken as one; anything else is a string.
-func (t *TableFile_Columns_2_Item) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			if _, err := number.Int64(); err == nil {
-				t.union = json.RawMessage(number.String())
-				return nil
-			}
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *TableFile_Columns_2_Item) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t TableFile_Columns_2_Item) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TableFile_Columns_2_Item) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTableFileColumns0 returns the union data inside the TableFile_Columns_AdditionalProperties as a TableFileColumns0
-func (t TableFile_Columns_AdditionalProperties) AsTableFileColumns0() (TableFileColumns0, error) {
-	var body TableFileColumns0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileColumns0 overwrites any union data inside the TableFile_Columns_AdditionalProperties as the provided TableFileColumns0
-func (t *TableFile_Columns_AdditionalProperties) FromTableFileColumns0(v TableFileColumns0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileColumns0 performs a merge with any union data inside the TableFile_Columns_AdditionalProperties, using the provided TableFileColumns0
-func (t *TableFile_Columns_AdditionalProperties) MergeTableFileColumns0(v TableFileColumns0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFileColumns1 returns the union data inside the TableFile_Columns_AdditionalProperties as a TableFileColumns1
-func (t TableFile_Columns_AdditionalProperties) AsTableFileColumns1() (TableFileColumns1, error) {
-	var body TableFileColumns1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileColumns1 overwrites any union data inside the TableFile_Columns_AdditionalProperties as the provided TableFileColumns1
-func (t *TableFile_Columns_AdditionalProperties) FromTableFileColumns1(v TableFileColumns1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileColumns1 performs a merge with any union data inside the TableFile_Columns_AdditionalProperties, using the provided TableFileColumns1
-func (t *TableFile_Columns_AdditionalProperties) MergeTableFileColumns1(v TableFileColumns1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFileColumns2 returns the union data inside the TableFile_Columns_AdditionalProperties as a TableFileColumns2
-func (t TableFile_Columns_AdditionalProperties) AsTableFileColumns2() (TableFileColumns2, error) {
-	var body TableFileColumns2
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileColumns2 overwrites any union data inside the TableFile_Columns_AdditionalProperties as the provided TableFileColumns2
-func (t *TableFile_Columns_AdditionalProperties) FromTableFileColumns2(v TableFileColumns2) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileColumns2 performs a merge with any union data inside the TableFile_Columns_AdditionalProperties, using the provided TableFileColumns2
-func (t *TableFile_Columns_AdditionalProperties) MergeTableFileColumns2(v TableFileColumns2) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t TableFile_Columns_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TableFile_Columns_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTableFileSheet0 returns the union data inside the TableFile_Sheet as a TableFileSheet0
-func (t TableFile_Sheet) AsTableFileSheet0() (TableFileSheet0, error) {
-	var body TableFileSheet0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileSheet0 overwrites any union data inside the TableFile_Sheet as the provided TableFileSheet0
-func (t *TableFile_Sheet) FromTableFileSheet0(v TableFileSheet0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileSheet0 performs a merge with any union data inside the TableFile_Sheet, using the provided TableFileSheet0
-func (t *TableFile_Sheet) MergeTableFileSheet0(v TableFileSheet0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFileSheet1 returns the union data inside the TableFile_Sheet as a TableFileSheet1
-func (t TableFile_Sheet) AsTableFileSheet1() (TableFileSheet1, error) {
-	var body TableFileSheet1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileSheet1 overwrites any union data inside the TableFile_Sheet as the provided TableFileSheet1
-func (t *TableFile_Sheet) FromTableFileSheet1(v TableFileSheet1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileSheet1 performs a merge with any union data inside the TableFile_Sheet, using the provided TableFileSheet1
-func (t *TableFile_Sheet) MergeTableFileSheet1(v TableFileSheet1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer, with nothing around it, is taken as one; anything else is a string.
-func (t *TableFile_Sheet) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			if _, err := number.Int64(); err == nil {
-				t.union = json.RawMessage(number.String())
-				return nil
-			}
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *TableFile_Sheet) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t TableFile_Sheet) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TableFile_Sheet) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTableFileWhere20 returns the union data inside the TableFile_Where_2_Item as a TableFileWhere20
-func (t TableFile_Where_2_Item) AsTableFileWhere20() (TableFileWhere20, error) {
-	var body TableFileWhere20
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileWhere20 overwrites any union data inside the TableFile_Where_2_Item as the provided TableFileWhere20
-func (t *TableFile_Where_2_Item) FromTableFileWhere20(v TableFileWhere20) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileWhere20 performs a merge with any union data inside the TableFile_Where_2_Item, using the provided TableFileWhere20
-func (t *TableFile_Where_2_Item) MergeTableFileWhere20(v TableFileWhere20) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFileWhere21 returns the union data inside the TableFile_Where_2_Item as a TableFileWhere21
-func (t TableFile_Where_2_Item) AsTableFileWhere21() (TableFileWhere21, error) {
-	var body TableFileWhere21
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileWhere21 overwrites any union data inside the TableFile_Where_2_Item as the provided TableFileWhere21
-func (t *TableFile_Where_2_Item) FromTableFileWhere21(v TableFileWhere21) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileWhere21 performs a merge with any union data inside the TableFile_Where_2_Item, using the provided TableFileWhere21
-func (t *TableFile_Where_2_Item) MergeTableFileWhere21(v TableFileWhere21) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// UnmarshalText sets the union from the text of a path, query, header or cookie
-// parameter, which carries no JSON type.
-// Text that is exactly a JSON integer, with nothing around it, is taken as one; anything else is a string.
-func (t *TableFile_Where_2_Item) UnmarshalText(text []byte) error {
-	var value any
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.UseNumber()
-	if len(bytes.TrimSpace(text)) == len(text) && json.Valid(text) && decoder.Decode(&value) == nil {
-		if number, ok := value.(json.Number); ok {
-			if _, err := number.Int64(); err == nil {
-				t.union = json.RawMessage(number.String())
-				return nil
-			}
-		}
-	}
-	b, err := runtime.JSONMarshal(string(text))
-	if err != nil {
-		return err
-	}
-	t.union = b
-	return nil
-}
-
-// Bind implements runtime.Binder, which binds exploded query parameters; see UnmarshalText.
-func (t *TableFile_Where_2_Item) Bind(src string) error {
-	return t.UnmarshalText([]byte(src))
-}
-
-func (t TableFile_Where_2_Item) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TableFile_Where_2_Item) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTableFileWhere0 returns the union data inside the TableFile_Where_AdditionalProperties as a TableFileWhere0
-func (t TableFile_Where_AdditionalProperties) AsTableFileWhere0() (TableFileWhere0, error) {
-	var body TableFileWhere0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileWhere0 overwrites any union data inside the TableFile_Where_AdditionalProperties as the provided TableFileWhere0
-func (t *TableFile_Where_AdditionalProperties) FromTableFileWhere0(v TableFileWhere0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileWhere0 performs a merge with any union data inside the TableFile_Where_AdditionalProperties, using the provided TableFileWhere0
-func (t *TableFile_Where_AdditionalProperties) MergeTableFileWhere0(v TableFileWhere0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFileWhere1 returns the union data inside the TableFile_Where_AdditionalProperties as a TableFileWhere1
-func (t TableFile_Where_AdditionalProperties) AsTableFileWhere1() (TableFileWhere1, error) {
-	var body TableFileWhere1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileWhere1 overwrites any union data inside the TableFile_Where_AdditionalProperties as the provided TableFileWhere1
-func (t *TableFile_Where_AdditionalProperties) FromTableFileWhere1(v TableFileWhere1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileWhere1 performs a merge with any union data inside the TableFile_Where_AdditionalProperties, using the provided TableFileWhere1
-func (t *TableFile_Where_AdditionalProperties) MergeTableFileWhere1(v TableFileWhere1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFileWhere2 returns the union data inside the TableFile_Where_AdditionalProperties as a TableFileWhere2
-func (t TableFile_Where_AdditionalProperties) AsTableFileWhere2() (TableFileWhere2, error) {
-	var body TableFileWhere2
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFileWhere2 overwrites any union data inside the TableFile_Where_AdditionalProperties as the provided TableFileWhere2
-func (t *TableFile_Where_AdditionalProperties) FromTableFileWhere2(v TableFileWhere2) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFileWhere2 performs a merge with any union data inside the TableFile_Where_AdditionalProperties, using the provided TableFileWhere2
-func (t *TableFile_Where_AdditionalProperties) MergeTableFileWhere2(v TableFileWhere2) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t TableFile_Where_AdditionalProperties) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TableFile_Where_AdditionalProperties) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTargetAreaPolygon0 returns the union data inside the TargetArea_Polygon as a TargetAreaPolygon0
-func (t TargetArea_Polygon) AsTargetAreaPolygon0() (TargetAreaPolygon0, error) {
-	var body TargetAreaPolygon0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTargetAreaPolygon0 overwrites any union data inside the TargetArea_Polygon as the provided TargetAreaPolygon0
-func (t *TargetArea_Polygon) FromTargetAreaPolygon0(v TargetAreaPolygon0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTargetAreaPolygon0 performs a merge with any union data inside the TargetArea_Polygon, using the provided TargetAreaPolygon0
-func (t *TargetArea_Polygon) MergeTargetAreaPolygon0(v TargetAreaPolygon0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTargetAreaPolygon1 returns the union data inside the TargetArea_Polygon as a TargetAreaPolygon1
-func (t TargetArea_Polygon) AsTargetAreaPolygon1() (TargetAreaPolygon1, error) {
-	var body TargetAreaPolygon1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTargetAreaPolygon1 overwrites any union data inside the TargetArea_Polygon as the provided TargetAreaPolygon1
-func (t *TargetArea_Polygon) FromTargetAreaPolygon1(v TargetAreaPolygon1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTargetAreaPolygon1 performs a merge with any union data inside the TargetArea_Polygon, using the provided TargetAreaPolygon1
-func (t *TargetArea_Polygon) MergeTargetAreaPolygon1(v TargetAreaPolygon1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the TargetArea_Polygon as a TableFile
-func (t TargetArea_Polygon) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the TargetArea_Polygon as the provided TableFile
-func (t *TargetArea_Polygon) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the TargetArea_Polygon, using the provided TableFile
-func (t *TargetArea_Polygon) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t TargetArea_Polygon) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TargetArea_Polygon) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTravelSettingsEdges0 returns the union data inside the TravelSettings_Edges as a TravelSettingsEdges0
-func (t TravelSettings_Edges) AsTravelSettingsEdges0() (TravelSettingsEdges0, error) {
-	var body TravelSettingsEdges0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTravelSettingsEdges0 overwrites any union data inside the TravelSettings_Edges as the provided TravelSettingsEdges0
-func (t *TravelSettings_Edges) FromTravelSettingsEdges0(v TravelSettingsEdges0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTravelSettingsEdges0 performs a merge with any union data inside the TravelSettings_Edges, using the provided TravelSettingsEdges0
-func (t *TravelSettings_Edges) MergeTravelSettingsEdges0(v TravelSettingsEdges0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTravelSettingsEdges1 returns the union data inside the TravelSettings_Edges as a TravelSettingsEdges1
-func (t TravelSettings_Edges) AsTravelSettingsEdges1() (TravelSettingsEdges1, error) {
-	var body TravelSettingsEdges1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTravelSettingsEdges1 overwrites any union data inside the TravelSettings_Edges as the provided TravelSettingsEdges1
-func (t *TravelSettings_Edges) FromTravelSettingsEdges1(v TravelSettingsEdges1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTravelSettingsEdges1 performs a merge with any union data inside the TravelSettings_Edges, using the provided TravelSettingsEdges1
-func (t *TravelSettings_Edges) MergeTravelSettingsEdges1(v TravelSettingsEdges1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the TravelSettings_Edges as a TableFile
-func (t TravelSettings_Edges) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the TravelSettings_Edges as the provided TableFile
-func (t *TravelSettings_Edges) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the TravelSettings_Edges, using the provided TableFile
-func (t *TravelSettings_Edges) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t TravelSettings_Edges) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TravelSettings_Edges) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsTravelSettingsMatrix0 returns the union data inside the TravelSettings_Matrix as a TravelSettingsMatrix0
-func (t TravelSettings_Matrix) AsTravelSettingsMatrix0() (TravelSettingsMatrix0, error) {
-	var body TravelSettingsMatrix0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTravelSettingsMatrix0 overwrites any union data inside the TravelSettings_Matrix as the provided TravelSettingsMatrix0
-func (t *TravelSettings_Matrix) FromTravelSettingsMatrix0(v TravelSettingsMatrix0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTravelSettingsMatrix0 performs a merge with any union data inside the TravelSettings_Matrix, using the provided TravelSettingsMatrix0
-func (t *TravelSettings_Matrix) MergeTravelSettingsMatrix0(v TravelSettingsMatrix0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTravelSettingsMatrix1 returns the union data inside the TravelSettings_Matrix as a TravelSettingsMatrix1
-func (t TravelSettings_Matrix) AsTravelSettingsMatrix1() (TravelSettingsMatrix1, error) {
-	var body TravelSettingsMatrix1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTravelSettingsMatrix1 overwrites any union data inside the TravelSettings_Matrix as the provided TravelSettingsMatrix1
-func (t *TravelSettings_Matrix) FromTravelSettingsMatrix1(v TravelSettingsMatrix1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTravelSettingsMatrix1 performs a merge with any union data inside the TravelSettings_Matrix, using the provided TravelSettingsMatrix1
-func (t *TravelSettings_Matrix) MergeTravelSettingsMatrix1(v TravelSettingsMatrix1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the TravelSettings_Matrix as a TableFile
-func (t TravelSettings_Matrix) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the TravelSettings_Matrix as the provided TableFile
-func (t *TravelSettings_Matrix) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the TravelSettings_Matrix, using the provided TableFile
-func (t *TravelSettings_Matrix) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t TravelSettings_Matrix) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *TravelSettings_Matrix) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsCreateSimulationJSONBodyScenarioSites0 returns the union data inside the CreateSimulationJSONBody_Scenario_Sites as a CreateSimulationJSONBodyScenarioSites0
-func (t CreateSimulationJSONBody_Scenario_Sites) AsCreateSimulationJSONBodyScenarioSites0() (CreateSimulationJSONBodyScenarioSites0, error) {
-	var body CreateSimulationJSONBodyScenarioSites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSimulationJSONBodyScenarioSites0 overwrites any union data inside the CreateSimulationJSONBody_Scenario_Sites as the provided CreateSimulationJSONBodyScenarioSites0
-func (t *CreateSimulationJSONBody_Scenario_Sites) FromCreateSimulationJSONBodyScenarioSites0(v CreateSimulationJSONBodyScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSimulationJSONBodyScenarioSites0 performs a merge with any union data inside the CreateSimulationJSONBody_Scenario_Sites, using the provided CreateSimulationJSONBodyScenarioSites0
-func (t *CreateSimulationJSONBody_Scenario_Sites) MergeCreateSimulationJSONBodyScenarioSites0(v CreateSimulationJSONBodyScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsCreateSimulationJSONBodyScenarioSites1 returns the union data inside the CreateSimulationJSONBody_Scenario_Sites as a CreateSimulationJSONBodyScenarioSites1
-func (t CreateSimulationJSONBody_Scenario_Sites) AsCreateSimulationJSONBodyScenarioSites1() (CreateSimulationJSONBodyScenarioSites1, error) {
-	var body CreateSimulationJSONBodyScenarioSites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSimulationJSONBodyScenarioSites1 overwrites any union data inside the CreateSimulationJSONBody_Scenario_Sites as the provided CreateSimulationJSONBodyScenarioSites1
-func (t *CreateSimulationJSONBody_Scenario_Sites) FromCreateSimulationJSONBodyScenarioSites1(v CreateSimulationJSONBodyScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSimulationJSONBodyScenarioSites1 performs a merge with any union data inside the CreateSimulationJSONBody_Scenario_Sites, using the provided CreateSimulationJSONBodyScenarioSites1
-func (t *CreateSimulationJSONBody_Scenario_Sites) MergeCreateSimulationJSONBodyScenarioSites1(v CreateSimulationJSONBodyScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the CreateSimulationJSONBody_Scenario_Sites as a TableFile
-func (t CreateSimulationJSONBody_Scenario_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the CreateSimulationJSONBody_Scenario_Sites as the provided TableFile
-func (t *CreateSimulationJSONBody_Scenario_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the CreateSimulationJSONBody_Scenario_Sites, using the provided TableFile
-func (t *CreateSimulationJSONBody_Scenario_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t CreateSimulationJSONBody_Scenario_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *CreateSimulationJSONBody_Scenario_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsCreateSimulationJSONBodyScenarioZones0 returns the union data inside the CreateSimulationJSONBody_Scenario_Zones as a CreateSimulationJSONBodyScenarioZones0
-func (t CreateSimulationJSONBody_Scenario_Zones) AsCreateSimulationJSONBodyScenarioZones0() (CreateSimulationJSONBodyScenarioZones0, error) {
-	var body CreateSimulationJSONBodyScenarioZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSimulationJSONBodyScenarioZones0 overwrites any union data inside the CreateSimulationJSONBody_Scenario_Zones as the provided CreateSimulationJSONBodyScenarioZones0
-func (t *CreateSimulationJSONBody_Scenario_Zones) FromCreateSimulationJSONBodyScenarioZones0(v CreateSimulationJSONBodyScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSimulationJSONBodyScenarioZones0 performs a merge with any union data inside the CreateSimulationJSONBody_Scenario_Zones, using the provided CreateSimulationJSONBodyScenarioZones0
-func (t *CreateSimulationJSONBody_Scenario_Zones) MergeCreateSimulationJSONBodyScenarioZones0(v CreateSimulationJSONBodyScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsCreateSimulationJSONBodyScenarioZones1 returns the union data inside the CreateSimulationJSONBody_Scenario_Zones as a CreateSimulationJSONBodyScenarioZones1
-func (t CreateSimulationJSONBody_Scenario_Zones) AsCreateSimulationJSONBodyScenarioZones1() (CreateSimulationJSONBodyScenarioZones1, error) {
-	var body CreateSimulationJSONBodyScenarioZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSimulationJSONBodyScenarioZones1 overwrites any union data inside the CreateSimulationJSONBody_Scenario_Zones as the provided CreateSimulationJSONBodyScenarioZones1
-func (t *CreateSimulationJSONBody_Scenario_Zones) FromCreateSimulationJSONBodyScenarioZones1(v CreateSimulationJSONBodyScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSimulationJSONBodyScenarioZones1 performs a merge with any union data inside the CreateSimulationJSONBody_Scenario_Zones, using the provided CreateSimulationJSONBodyScenarioZones1
-func (t *CreateSimulationJSONBody_Scenario_Zones) MergeCreateSimulationJSONBodyScenarioZones1(v CreateSimulationJSONBodyScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the CreateSimulationJSONBody_Scenario_Zones as a TableFile
-func (t CreateSimulationJSONBody_Scenario_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the CreateSimulationJSONBody_Scenario_Zones as the provided TableFile
-func (t *CreateSimulationJSONBody_Scenario_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the CreateSimulationJSONBody_Scenario_Zones, using the provided TableFile
-func (t *CreateSimulationJSONBody_Scenario_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t CreateSimulationJSONBody_Scenario_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *CreateSimulationJSONBody_Scenario_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsCreateSolveJSONBodySites0 returns the union data inside the CreateSolveJSONBody_Sites as a CreateSolveJSONBodySites0
-func (t CreateSolveJSONBody_Sites) AsCreateSolveJSONBodySites0() (CreateSolveJSONBodySites0, error) {
-	var body CreateSolveJSONBodySites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSolveJSONBodySites0 overwrites any union data inside the CreateSolveJSONBody_Sites as the provided CreateSolveJSONBodySites0
-func (t *CreateSolveJSONBody_Sites) FromCreateSolveJSONBodySites0(v CreateSolveJSONBodySites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSolveJSONBodySites0 performs a merge with any union data inside the CreateSolveJSONBody_Sites, using the provided CreateSolveJSONBodySites0
-func (t *CreateSolveJSONBody_Sites) MergeCreateSolveJSONBodySites0(v CreateSolveJSONBodySites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsCreateSolveJSONBodySites1 returns the union data inside the CreateSolveJSONBody_Sites as a CreateSolveJSONBodySites1
-func (t CreateSolveJSONBody_Sites) AsCreateSolveJSONBodySites1() (CreateSolveJSONBodySites1, error) {
-	var body CreateSolveJSONBodySites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSolveJSONBodySites1 overwrites any union data inside the CreateSolveJSONBody_Sites as the provided CreateSolveJSONBodySites1
-func (t *CreateSolveJSONBody_Sites) FromCreateSolveJSONBodySites1(v CreateSolveJSONBodySites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSolveJSONBodySites1 performs a merge with any union data inside the CreateSolveJSONBody_Sites, using the provided CreateSolveJSONBodySites1
-func (t *CreateSolveJSONBody_Sites) MergeCreateSolveJSONBodySites1(v CreateSolveJSONBodySites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the CreateSolveJSONBody_Sites as a TableFile
-func (t CreateSolveJSONBody_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the CreateSolveJSONBody_Sites as the provided TableFile
-func (t *CreateSolveJSONBody_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the CreateSolveJSONBody_Sites, using the provided TableFile
-func (t *CreateSolveJSONBody_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t CreateSolveJSONBody_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *CreateSolveJSONBody_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsCreateSolveJSONBodyZones0 returns the union data inside the CreateSolveJSONBody_Zones as a CreateSolveJSONBodyZones0
-func (t CreateSolveJSONBody_Zones) AsCreateSolveJSONBodyZones0() (CreateSolveJSONBodyZones0, error) {
-	var body CreateSolveJSONBodyZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSolveJSONBodyZones0 overwrites any union data inside the CreateSolveJSONBody_Zones as the provided CreateSolveJSONBodyZones0
-func (t *CreateSolveJSONBody_Zones) FromCreateSolveJSONBodyZones0(v CreateSolveJSONBodyZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSolveJSONBodyZones0 performs a merge with any union data inside the CreateSolveJSONBody_Zones, using the provided CreateSolveJSONBodyZones0
-func (t *CreateSolveJSONBody_Zones) MergeCreateSolveJSONBodyZones0(v CreateSolveJSONBodyZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsCreateSolveJSONBodyZones1 returns the union data inside the CreateSolveJSONBody_Zones as a CreateSolveJSONBodyZones1
-func (t CreateSolveJSONBody_Zones) AsCreateSolveJSONBodyZones1() (CreateSolveJSONBodyZones1, error) {
-	var body CreateSolveJSONBodyZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSolveJSONBodyZones1 overwrites any union data inside the CreateSolveJSONBody_Zones as the provided CreateSolveJSONBodyZones1
-func (t *CreateSolveJSONBody_Zones) FromCreateSolveJSONBodyZones1(v CreateSolveJSONBodyZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSolveJSONBodyZones1 performs a merge with any union data inside the CreateSolveJSONBody_Zones, using the provided CreateSolveJSONBodyZones1
-func (t *CreateSolveJSONBody_Zones) MergeCreateSolveJSONBodyZones1(v CreateSolveJSONBodyZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the CreateSolveJSONBody_Zones as a TableFile
-func (t CreateSolveJSONBody_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the CreateSolveJSONBody_Zones as the provided TableFile
-func (t *CreateSolveJSONBody_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the CreateSolveJSONBody_Zones, using the provided TableFile
-func (t *CreateSolveJSONBody_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t CreateSolveJSONBody_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *CreateSolveJSONBody_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsCreateSweepJSONBodyScenarioSites0 returns the union data inside the CreateSweepJSONBody_Scenario_Sites as a CreateSweepJSONBodyScenarioSites0
-func (t CreateSweepJSONBody_Scenario_Sites) AsCreateSweepJSONBodyScenarioSites0() (CreateSweepJSONBodyScenarioSites0, error) {
-	var body CreateSweepJSONBodyScenarioSites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSweepJSONBodyScenarioSites0 overwrites any union data inside the CreateSweepJSONBody_Scenario_Sites as the provided CreateSweepJSONBodyScenarioSites0
-func (t *CreateSweepJSONBody_Scenario_Sites) FromCreateSweepJSONBodyScenarioSites0(v CreateSweepJSONBodyScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSweepJSONBodyScenarioSites0 performs a merge with any union data inside the CreateSweepJSONBody_Scenario_Sites, using the provided CreateSweepJSONBodyScenarioSites0
-func (t *CreateSweepJSONBody_Scenario_Sites) MergeCreateSweepJSONBodyScenarioSites0(v CreateSweepJSONBodyScenarioSites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsCreateSweepJSONBodyScenarioSites1 returns the union data inside the CreateSweepJSONBody_Scenario_Sites as a CreateSweepJSONBodyScenarioSites1
-func (t CreateSweepJSONBody_Scenario_Sites) AsCreateSweepJSONBodyScenarioSites1() (CreateSweepJSONBodyScenarioSites1, error) {
-	var body CreateSweepJSONBodyScenarioSites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSweepJSONBodyScenarioSites1 overwrites any union data inside the CreateSweepJSONBody_Scenario_Sites as the provided CreateSweepJSONBodyScenarioSites1
-func (t *CreateSweepJSONBody_Scenario_Sites) FromCreateSweepJSONBodyScenarioSites1(v CreateSweepJSONBodyScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSweepJSONBodyScenarioSites1 performs a merge with any union data inside the CreateSweepJSONBody_Scenario_Sites, using the provided CreateSweepJSONBodyScenarioSites1
-func (t *CreateSweepJSONBody_Scenario_Sites) MergeCreateSweepJSONBodyScenarioSites1(v CreateSweepJSONBodyScenarioSites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the CreateSweepJSONBody_Scenario_Sites as a TableFile
-func (t CreateSweepJSONBody_Scenario_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the CreateSweepJSONBody_Scenario_Sites as the provided TableFile
-func (t *CreateSweepJSONBody_Scenario_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the CreateSweepJSONBody_Scenario_Sites, using the provided TableFile
-func (t *CreateSweepJSONBody_Scenario_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t CreateSweepJSONBody_Scenario_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *CreateSweepJSONBody_Scenario_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsCreateSweepJSONBodyScenarioZones0 returns the union data inside the CreateSweepJSONBody_Scenario_Zones as a CreateSweepJSONBodyScenarioZones0
-func (t CreateSweepJSONBody_Scenario_Zones) AsCreateSweepJSONBodyScenarioZones0() (CreateSweepJSONBodyScenarioZones0, error) {
-	var body CreateSweepJSONBodyScenarioZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSweepJSONBodyScenarioZones0 overwrites any union data inside the CreateSweepJSONBody_Scenario_Zones as the provided CreateSweepJSONBodyScenarioZones0
-func (t *CreateSweepJSONBody_Scenario_Zones) FromCreateSweepJSONBodyScenarioZones0(v CreateSweepJSONBodyScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSweepJSONBodyScenarioZones0 performs a merge with any union data inside the CreateSweepJSONBody_Scenario_Zones, using the provided CreateSweepJSONBodyScenarioZones0
-func (t *CreateSweepJSONBody_Scenario_Zones) MergeCreateSweepJSONBodyScenarioZones0(v CreateSweepJSONBodyScenarioZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsCreateSweepJSONBodyScenarioZones1 returns the union data inside the CreateSweepJSONBody_Scenario_Zones as a CreateSweepJSONBodyScenarioZones1
-func (t CreateSweepJSONBody_Scenario_Zones) AsCreateSweepJSONBodyScenarioZones1() (CreateSweepJSONBodyScenarioZones1, error) {
-	var body CreateSweepJSONBodyScenarioZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromCreateSweepJSONBodyScenarioZones1 overwrites any union data inside the CreateSweepJSONBody_Scenario_Zones as the provided CreateSweepJSONBodyScenarioZones1
-func (t *CreateSweepJSONBody_Scenario_Zones) FromCreateSweepJSONBodyScenarioZones1(v CreateSweepJSONBodyScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeCreateSweepJSONBodyScenarioZones1 performs a merge with any union data inside the CreateSweepJSONBody_Scenario_Zones, using the provided CreateSweepJSONBodyScenarioZones1
-func (t *CreateSweepJSONBody_Scenario_Zones) MergeCreateSweepJSONBodyScenarioZones1(v CreateSweepJSONBodyScenarioZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the CreateSweepJSONBody_Scenario_Zones as a TableFile
-func (t CreateSweepJSONBody_Scenario_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the CreateSweepJSONBody_Scenario_Zones as the provided TableFile
-func (t *CreateSweepJSONBody_Scenario_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the CreateSweepJSONBody_Scenario_Zones, using the provided TableFile
-func (t *CreateSweepJSONBody_Scenario_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t CreateSweepJSONBody_Scenario_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *CreateSweepJSONBody_Scenario_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsValidateJSONBodySites0 returns the union data inside the ValidateJSONBody_Sites as a ValidateJSONBodySites0
-func (t ValidateJSONBody_Sites) AsValidateJSONBodySites0() (ValidateJSONBodySites0, error) {
-	var body ValidateJSONBodySites0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromValidateJSONBodySites0 overwrites any union data inside the ValidateJSONBody_Sites as the provided ValidateJSONBodySites0
-func (t *ValidateJSONBody_Sites) FromValidateJSONBodySites0(v ValidateJSONBodySites0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeValidateJSONBodySites0 performs a merge with any union data inside the ValidateJSONBody_Sites, using the provided ValidateJSONBodySites0
-func (t *ValidateJSONBody_Sites) MergeValidateJSONBodySites0(v ValidateJSONBodySites0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsValidateJSONBodySites1 returns the union data inside the ValidateJSONBody_Sites as a ValidateJSONBodySites1
-func (t ValidateJSONBody_Sites) AsValidateJSONBodySites1() (ValidateJSONBodySites1, error) {
-	var body ValidateJSONBodySites1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromValidateJSONBodySites1 overwrites any union data inside the ValidateJSONBody_Sites as the provided ValidateJSONBodySites1
-func (t *ValidateJSONBody_Sites) FromValidateJSONBodySites1(v ValidateJSONBodySites1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeValidateJSONBodySites1 performs a merge with any union data inside the ValidateJSONBody_Sites, using the provided ValidateJSONBodySites1
-func (t *ValidateJSONBody_Sites) MergeValidateJSONBodySites1(v ValidateJSONBodySites1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the ValidateJSONBody_Sites as a TableFile
-func (t ValidateJSONBody_Sites) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the ValidateJSONBody_Sites as the provided TableFile
-func (t *ValidateJSONBody_Sites) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the ValidateJSONBody_Sites, using the provided TableFile
-func (t *ValidateJSONBody_Sites) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t ValidateJSONBody_Sites) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *ValidateJSONBody_Sites) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
-
-// AsValidateJSONBodyZones0 returns the union data inside the ValidateJSONBody_Zones as a ValidateJSONBodyZones0
-func (t ValidateJSONBody_Zones) AsValidateJSONBodyZones0() (ValidateJSONBodyZones0, error) {
-	var body ValidateJSONBodyZones0
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromValidateJSONBodyZones0 overwrites any union data inside the ValidateJSONBody_Zones as the provided ValidateJSONBodyZones0
-func (t *ValidateJSONBody_Zones) FromValidateJSONBodyZones0(v ValidateJSONBodyZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeValidateJSONBodyZones0 performs a merge with any union data inside the ValidateJSONBody_Zones, using the provided ValidateJSONBodyZones0
-func (t *ValidateJSONBody_Zones) MergeValidateJSONBodyZones0(v ValidateJSONBodyZones0) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsValidateJSONBodyZones1 returns the union data inside the ValidateJSONBody_Zones as a ValidateJSONBodyZones1
-func (t ValidateJSONBody_Zones) AsValidateJSONBodyZones1() (ValidateJSONBodyZones1, error) {
-	var body ValidateJSONBodyZones1
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromValidateJSONBodyZones1 overwrites any union data inside the ValidateJSONBody_Zones as the provided ValidateJSONBodyZones1
-func (t *ValidateJSONBody_Zones) FromValidateJSONBodyZones1(v ValidateJSONBodyZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeValidateJSONBodyZones1 performs a merge with any union data inside the ValidateJSONBody_Zones, using the provided ValidateJSONBodyZones1
-func (t *ValidateJSONBody_Zones) MergeValidateJSONBodyZones1(v ValidateJSONBodyZones1) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-// AsTableFile returns the union data inside the ValidateJSONBody_Zones as a TableFile
-func (t ValidateJSONBody_Zones) AsTableFile() (TableFile, error) {
-	var body TableFile
-	err := runtime.JSONUnmarshal(t.union, &body)
-	return body, err
-}
-
-// FromTableFile overwrites any union data inside the ValidateJSONBody_Zones as the provided TableFile
-func (t *ValidateJSONBody_Zones) FromTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	t.union = b
-	return err
-}
-
-// MergeTableFile performs a merge with any union data inside the ValidateJSONBody_Zones, using the provided TableFile
-func (t *ValidateJSONBody_Zones) MergeTableFile(v TableFile) error {
-	b, err := runtime.JSONMarshal(v)
-	if err != nil {
-		return err
-	}
-
-	merged, err := runtime.JSONMerge(t.union, b)
-	t.union = merged
-	return err
-}
-
-func (t ValidateJSONBody_Zones) MarshalJSON() ([]byte, error) {
-	b, err := t.union.MarshalJSON()
-	return b, err
-}
-
-func (t *ValidateJSONBody_Zones) UnmarshalJSON(b []byte) error {
-	err := t.union.UnmarshalJSON(b)
-	return err
-}
+// From schemas/plain-types.json, git blob 67bcecd9726c758b6e19045bf431c6563f1a6acc.

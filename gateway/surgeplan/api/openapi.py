@@ -62,7 +62,8 @@ def _finish(document: Json) -> Json:
 
 def reached(start: Any, schemas: Json, stop_at: set[str]) -> set[str]:
     """Return the names of the schemas that `start` refers to, directly or not."""
-    found, waiting = set(), [start]
+    found: set[str] = set()
+    waiting = [start]
     while waiting:
         for name in set(_references(waiting.pop())) - found - stop_at:
             found.add(name)

@@ -1,0 +1,3 @@
+module surgeplan/clients/go
+
+go 1.23

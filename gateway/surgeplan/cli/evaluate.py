@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from surgeplan.cli.options import EXIT_NO_PLAN, Changes, Out, PlanFile, ScenarioFile
+from surgeplan.cli.options import EXIT_NO_PLAN, Changes, Out, PlanFile, ScenarioFile, Server
 
 
 def evaluate(
@@ -19,6 +19,7 @@ def evaluate(
         int | None, typer.Option(metavar="N", min=1, help="Take the plan's Nth alternative.")
     ] = None,
     changes: Changes = None,
+    server: Server = None,
 ) -> None:
     """Score a given plan, fill in what it leaves out, and list the rules that it breaks."""
     from surgeplan.cli.files import check_writable, read_plan_file, read_scenario, write_json
@@ -34,8 +35,13 @@ def evaluate(
         alternative=alternative,
         against=read_plan_file(against) if against else None,
     )
-    evaluation = Evaluation(request, LocalFiles(scenario.parent))
-    scored = run_embedded(evaluation.prepared, evaluation.perform)
+    if server:
+        from surgeplan.cli import remote
+
+        scored = remote.evaluate(server, request, scenario.parent)
+    else:
+        evaluation = Evaluation(request, LocalFiles(scenario.parent))
+        scored = run_embedded(evaluation.prepared, evaluation.perform)
     print_plan(scored)
     if out:
         write_json(out, scored)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from surgeplan.cli.options import Server
 from surgeplan.exports import MEDIA_TYPES, TableName
 
 
@@ -14,6 +15,7 @@ def export(
         Path, typer.Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson, .gpkg or .html.")
     ],
     table: Annotated[TableName, typer.Option(help="The table that a CSV file holds.")] = "sites",
+    server: Server = None,
 ) -> None:
     """Write a plan as a site list, a workbook, map layers or a printable report."""
     from surgeplan.cli.files import check_writable, write_whole
@@ -28,5 +30,11 @@ def export(
         raise InputError.at("--to", "bad_output", message)
     check_writable(to, plan, option="--to")
     whole = read_full_plan(LocalFiles(Path()).file(str(plan), ""))
-    write_whole(to, export_plan(whole, ending, table))
+    if server:
+        from surgeplan.cli import remote
+
+        data = remote.export(server, whole, ending, table)
+    else:
+        data = export_plan(whole, ending, table)
+    write_whole(to, data)
     print(f"Wrote {to}.")

@@ -18,3 +18,7 @@ Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Overrides any key, as in travel.speed=20."),
 ]
+Server = Annotated[
+    str | None,
+    typer.Option(metavar="URL", help="Run on this gateway, with any key in SURGEPLAN_API_KEY."),
+]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from surgeplan.cli.options import Changes, Out, PlanFile, ScenarioFile, Seed
+from surgeplan.cli.options import Changes, Out, PlanFile, ScenarioFile, Seed, Server
 
 
 def simulate(
@@ -15,6 +15,7 @@ def simulate(
     out: Out = None,
     seed: Seed = None,
     changes: Changes = None,
+    server: Server = None,
 ) -> None:
     """Run a plan under randomness."""
     from surgeplan import operations
@@ -28,11 +29,16 @@ def simulate(
     check_writable(out, scenario, plan)
     options = parse(SimulationOptions, {"replications": replications, "site": site})
     document = read_scenario(scenario, changes, seed)
-    prepared, given = (
-        operations.prepare(document, LocalFiles(scenario.parent)),
-        read_plan_file(plan),
-    )
-    result = run_embedded(prepared, lambda run: operations.simulate(prepared, given, options, run))
+    given = read_plan_file(plan)
+    if server:
+        from surgeplan.cli import remote
+
+        result = remote.simulate(server, document, scenario.parent, given, options)
+    else:
+        prepared = operations.prepare(document, LocalFiles(scenario.parent))
+        result = run_embedded(
+            prepared, lambda run: operations.simulate(prepared, given, options, run)
+        )
     print(f"{result.replications:,} replications:")
     print_figures(result.figures)
     print_notices("Warning", result.warnings)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import typer
 
-from surgeplan.cli.options import EXIT_NO_PLAN, Changes, Out, ScenarioFile, Seed, TimeLimit
+from surgeplan.cli.options import EXIT_NO_PLAN, Changes, Out, ScenarioFile, Seed, Server, TimeLimit
 
 
 def solve(
@@ -15,6 +15,7 @@ def solve(
     seed: Seed = None,
     time_limit: TimeLimit = None,
     changes: Changes = None,
+    server: Server = None,
 ) -> None:
     """Find a plan. Ctrl-C keeps the best one so far."""
     from surgeplan import operations
@@ -26,8 +27,13 @@ def solve(
     out = out or Path(f"{scenario.stem}.plan.json")
     check_writable(out, scenario)
     document = read_scenario(scenario, changes, seed, time_limit)
-    prepared = operations.prepare(document, LocalFiles(scenario.parent))
-    plan = run_embedded(prepared, lambda run: operations.solve(prepared, run))
+    if server:
+        from surgeplan.cli import remote
+
+        plan = remote.solve(server, document, scenario.parent)
+    else:
+        prepared = operations.prepare(document, LocalFiles(scenario.parent))
+        plan = run_embedded(prepared, lambda run: operations.solve(prepared, run))
     kept = None if plan.works else _keep_good_plan(out)
     write_json(out, plan)
     print_plan(plan)

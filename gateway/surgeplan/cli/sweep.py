@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from surgeplan.cli.options import EXIT_NO_PLAN, Changes, ScenarioFile, Seed, TimeLimit
+from surgeplan.cli.options import EXIT_NO_PLAN, Changes, ScenarioFile, Seed, Server, TimeLimit
 
 if TYPE_CHECKING:
     from surgeplan.schema.sweep import Sweep, SweepRequest
@@ -31,6 +31,7 @@ def sweep(
     seed: Seed = None,
     time_limit: TimeLimit = None,
     changes: Changes = None,
+    server: Server = None,
 ) -> None:
     """Solve a grid of variants into a table and a chart. The time limit is for each."""
     from surgeplan.cli.files import check_writable, read_scenario, write_whole
@@ -47,7 +48,12 @@ def sweep(
             raise InputError.at("--out", "unknown_format", message)
     document = read_scenario(scenario, changes, seed, time_limit)
     request = parse(SweepRequest, {"scenario": document, "vary": list(map(_variation, vary))})
-    result = _solve(request, scenario.parent)
+    if server:
+        from surgeplan.cli import remote
+
+        result = remote.sweep(server, request, scenario.parent)
+    else:
+        result = _solve(request, scenario.parent)
     for path in out:
         write_whole(path, FORMATS[path.suffix.lower()](result).encode())
     _print(result)

@@ -1,7 +1,7 @@
 """A Lagrangian bound on travel and waiting together, for vehicles that join the shortest lane.
 
 Price the limits on servers, and let them be fractional. A site with load u at utilization r then
-costs scale r^2 / (1 - r) + price u / r at each station. Beyond price * u, whose total is the same in
+costs scale r^2 / (1 - r) + price u / r at each station. Beyond price u, whose total is the same in
 every plan, that is at least a concave function of the site's vehicles, and so at least its chords.
 What remains is a p-median problem in which each site picks a chord: a fixed charge, and a cost per
 vehicle. Pricing each zone's need for one site bounds that, whatever the assignment rule.

@@ -43,7 +43,7 @@ def main() -> None:
         runs = [solve(services, "auto", scale, seed) for seed in range(1, 6)]
         published = solve(services, "genetic", 30 * scale)[0]
     gaps = [(plan.objective or float("inf")) / BEST_KNOWN - 1 for plan, _ in runs]
-    goal = published.objective or float("inf")
+    goal = published.objective or 1e9  # If it has no plan, any plan is as good.
     reached = statistics.median(
         next((p.elapsed_seconds for p in trail if (p.objective or goal + 1) <= goal), float("inf"))
         for _, trail in runs

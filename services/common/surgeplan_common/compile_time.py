@@ -3,6 +3,8 @@
 import logging
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 log = logging.getLogger("surgeplan.compile")
 
@@ -33,6 +35,14 @@ class CompileTimer:
             self._depth -= 1
             if not self._depth:
                 self._total += time.monotonic() - self._since
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        self.start()
+        try:
+            yield
+        finally:
+            self.stop()
 
     @property
     def seconds(self) -> float:

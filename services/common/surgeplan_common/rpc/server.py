@@ -60,9 +60,11 @@ def stream(
 
 
 def _respond(
-    handler: Handler, messages: Iterator[Message], context: grpc.ServicerContext
+    load: Callable[[], Handler], messages: Iterator[Message], context: grpc.ServicerContext
 ) -> Iterator[Message]:
-    call, cancellation, compiled_before = handler.call, Cancellation(), compile_timer.seconds
+    compiled_before = compile_timer.seconds
+    handler = load()
+    call, cancellation = handler.call, Cancellation()
     if not context.add_callback(cancellation.request):  # Fires on a passed deadline too.
         return  # The caller left while this call waited for a thread.
     method, started = protos.method_of(call), time.monotonic()
@@ -101,7 +103,7 @@ class _Router(grpc.GenericRpcHandler):
         }
 
     def handlers(self, file: str) -> dict[str, Handler]:
-        with _importing:
+        with _importing, compile_timer.running():
             adapter = importlib.import_module(f"surgeplan_{self._service}.adapters.{file}")
         return {handler.call.method: handler for handler in adapter.HANDLERS}
 
@@ -113,7 +115,7 @@ class _Router(grpc.GenericRpcHandler):
             return None
 
         def respond(messages: Iterator[Message], context: grpc.ServicerContext) -> Any:
-            return _respond(self.handlers(file)[method], messages, context)
+            return _respond(lambda: self.handlers(file)[method], messages, context)
 
         # The server's own threads are then always free for health checks.
         respond.experimental_thread_pool = self._workers  # type: ignore[attr-defined]

@@ -92,6 +92,14 @@ class AvailabilitySettings(Settings):
         default=AvailabilitySimulation(), description="Service times and hourly call rates."
     )
 
+    @model_validator(mode="after")
+    def _asks_a_question(self) -> Self:
+        if (self.radius is None) == (self.radius_minutes is None):
+            raise ValueError("give exactly one of radius, in the distance unit, and radius_minutes")
+        if self.target is None and self.fleet_size is None:
+            raise ValueError("give a target, such as 0.95, or a fleet_size to place")
+        return self
+
 
 class AvailabilitySite(Record):
     workload: Interval | None = optional("Availability: the share of time that a unit is busy.")

@@ -18,6 +18,7 @@ from surgeplan.cli import (
     solve,
     sweep,
     validate,
+    warm_up,
 )
 
 app = typer.Typer(
@@ -37,6 +38,7 @@ app.command()(export.export)
 app.command()(example.example)
 app.command()(serve.serve)
 app.command()(service.service)
+app.command()(warm_up.warm_up)
 app.command()(check_gpu.check_gpu)
 
 

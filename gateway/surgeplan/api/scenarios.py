@@ -2,16 +2,18 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Body, HTTPException, Response
+from fastapi import APIRouter, Body, HTTPException, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import Field, SkipValidation
 
 from surgeplan.api.context import Caller
+from surgeplan.api.threads import while_connected
 from surgeplan.evaluation import Evaluation, EvaluationRequest
 from surgeplan.examples import example_scenario, example_titles
 from surgeplan.schema.base import Notice, Record
 from surgeplan.schema.plan import Plan
 from surgeplan.schema.scenario import Scenario
+from surgeplan_common.stopping import Cancellation
 
 router = APIRouter(tags=["scenarios"])
 
@@ -45,11 +47,15 @@ def validate(scenario: Annotated[Scenario, SkipValidation, Body()], caller: Call
 
 
 @router.post("/evaluations", operation_id="evaluate")
-def evaluate(request: EvaluationRequest, caller: Caller) -> Plan:
+async def evaluate(request: EvaluationRequest, caller: Caller, connection: Request) -> Plan:
     """Score a plan and fill in what it leaves out. The rules that it breaks are its `reasons`."""
-    evaluation = Evaluation(request, caller.sources)
-    caller.runner.settings.check_size(evaluation.prepared.case)
-    return evaluation.perform(evaluation.prepared.start(caller.services))
+
+    def perform(stop: Cancellation) -> Plan:
+        evaluation = Evaluation(request, caller.sources)
+        caller.runner.settings.check_size(evaluation.prepared.case)
+        return evaluation.perform(evaluation.prepared.start(caller.services, stop))
+
+    return await while_connected(connection, perform)
 
 
 @router.get("/examples", operation_id="list_examples")

@@ -57,6 +57,7 @@ class Run:
         self._services, self._on_progress = services, on_progress
         self._start = time.monotonic()
         self._shown = Progress()
+        self._may_have_plan = False
 
     @property
     def elapsed_seconds(self) -> float:
@@ -96,12 +97,15 @@ class Run:
         """Return a call's answer.
 
         A short step runs on after a stop, so that the best plan so far can be finished. A long
-        one is `stoppable`, and then raises CancelledError.
+        one is `stoppable`, and then raises CancelledError, as measuring does before any plan.
         """
         if stage:
             self.report(stage)
-        stop = self.stop if stoppable else None
-        return self._step(call, request, lambda: [*self._stream(call, request, stop)][-1])
+        measuring = call.service == "geodata"
+        stop = self.stop if stoppable or (measuring and not self._may_have_plan) else None
+        answer = self._step(call, request, lambda: [*self._stream(call, request, stop)][-1])
+        self._may_have_plan |= not measuring
+        return answer
 
     def search(
         self, call: Call[Request, Update], request: Request, stage: str, *, show: bool = True
@@ -120,6 +124,7 @@ class Run:
 
         self.report(stage)
         best = self._step(call, request, follow)
+        self._may_have_plan |= best is not None
         if best is not None and show:
             self._shown = best.progress
         return best

@@ -1,5 +1,7 @@
 """The `serve` command."""
 
+import os
+import threading
 from pathlib import Path
 from typing import Annotated
 
@@ -35,3 +37,11 @@ def serve(
     flags = {"allow_unauthenticated": allow_unauthenticated}
     settings = ServerSettings.from_environment().model_copy(update=flags)
     run_gateway(host, port, data_dir or Path(typer.get_app_dir("surgeplan")), settings)
+    exit_soon()
+
+
+def exit_soon() -> None:
+    """After a drain, a thread that still compiles or waits for a database must not hold us."""
+    timer = threading.Timer(2, os._exit, [0])
+    timer.daemon = True
+    timer.start()

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from surgeplan.cli.serve import AllowUnauthenticated
+from surgeplan.cli.serve import AllowUnauthenticated, exit_soon
 from surgeplan_common.contracts.call import SERVICE_NAMES, ServiceName
 
 FIRST_PORT = 50051
@@ -37,6 +37,7 @@ def service(
         _check(name, address)
     else:
         _run(name, address, drain_seconds, allow_unauthenticated)
+        exit_soon()
 
 
 def _run(name: ServiceName, address: str, drain_seconds: float, open_to_all: bool) -> None:

@@ -19,7 +19,7 @@ from surgeplan import __version__, metrics
 from surgeplan.run import Answer, Run, RunProgress
 from surgeplan.schema.scenario import SearchSettings
 from surgeplan_common.contracts.call import Call, ServiceName
-from surgeplan_common.contracts.common import Limits
+from surgeplan_common.contracts.common import Limits, Progress
 from surgeplan_common.rpc import codec, protos
 from surgeplan_common.rpc.client import Services
 from surgeplan_common.stopping import Cancellation
@@ -49,9 +49,8 @@ class DurableRun(Run):
         super().__init__(services, settings, stop, on_progress)
         self._wait_seconds = wait_seconds
         self._stage = ""
-        self._has_answer = False
 
-    def report(self, stage: str, progress: Any = None) -> None:
+    def report(self, stage: str, progress: Progress | None = None) -> None:
         self._stage = stage
         super().report(stage, progress)
 
@@ -59,9 +58,7 @@ class DurableRun(Run):
         timed = metrics.call_seconds.labels(call.service, call.method).time()(perform)
         if call.service == "geodata":  # Its answers are large, and cost little to make again.
             return timed()
-        answer = self._replay_or(timed, call, digest_of(call, request))
-        self._has_answer |= answer is not None
-        return answer
+        return self._replay_or(timed, call, digest_of(call, request))
 
     def _replay_or(
         self, perform: Callable[[], Answer], call: Call[Any, Any], digest: str
@@ -94,7 +91,7 @@ class DurableRun(Run):
         log.warning("call lost", extra={"fields": {"service": name}})
         deadline = time.monotonic() + self._wait_seconds
         while not self._services.healthy(name):
-            if not self._has_answer:  # Otherwise there may be a best plan to finish.
+            if not self._may_have_plan:  # A best plan is worth the wait to finish it.
                 self.stop.check()
             if time.monotonic() >= deadline:
                 return False

@@ -82,6 +82,7 @@ class Runner:
             log.info("waiting up to %d s for running jobs; any left will be resumed", seconds)
         DBOS.destroy(destroy_registry=True, workflow_completion_timeout_sec=seconds)
         self._closed = True
+        logging.getLogger("dbos").disabled = True  # It would call each hand-over an error.
         self._stop_relay()
         for execution in list(self._executions):
             execution.stop.request()

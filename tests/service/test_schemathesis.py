@@ -32,10 +32,11 @@ def test_the_api_keeps_to_its_document(servers, postgres, tmp_path):
             for kind, job in (jobs | {"solves": solve}).items()
         )
     )
+    (tmp_path / "openapi.json").write_bytes(gateway.http.get("/openapi.json").content)
     done = subprocess.run(
         [
             *(Path(sys.executable).with_name("schemathesis"), "run"),
-            f"http://{gateway.address}/openapi.json",
+            *("openapi.json", "--url", f"http://{gateway.address}"),
             *("--checks", ",".join(CHECKS), "--phases", "examples,fuzzing"),
             *("--max-examples", EXAMPLES, "--generation-deterministic"),
             *("--suppress-health-check", "all", "--request-timeout", "300"),

@@ -118,12 +118,12 @@ def job_routes(kind: JobKind) -> APIRouter:
 async def _events(first: Row, caller: CallerContext, request: Request) -> AsyncIterator[str]:
     job: Row | None = first
     sent, sent_at = "", 0.0
-    while job is not None and not request.app.state.stopping:
+    while job is not None:
         text = Job(**job).model_dump_json()
         if text != sent or time.monotonic() - sent_at > SILENCE_SECONDS:
             yield f"data: {text}\n\n" if text != sent else ": waiting\n\n"
             sent, sent_at = text, time.monotonic()
-        if job["state"] in ENDED:
+        if job["state"] in ENDED or request.app.state.stopping:
             return
         await asyncio.sleep(EVENT_SECONDS)
         try:

@@ -21,8 +21,9 @@ _MODULES = {"xlsx": "workbook", "geojson": "layers", "gpkg": "layers", "html": "
 
 def export_plan(plan: "Plan", ending: str, table: TableName = "sites") -> bytes:
     """Return the file's bytes. A format's libraries are imported only when it is asked for."""
-    if ending == "csv":
-        from surgeplan.exports.rows import TABLES, write_csv
+    from surgeplan.exports.rows import TABLES, check_numbers, write_csv
 
+    check_numbers(plan)
+    if ending == "csv":
         return write_csv(TABLES[table](plan))
     return getattr(import_module(f"{__name__}.{_MODULES[ending]}"), f"write_{ending}")(plan)

@@ -41,11 +41,7 @@ def write_geojson(plan: Plan) -> bytes:
         for row, shape in zip(layer.rows, layer.shapes, strict=True)
     ]
     collection = {"type": "FeatureCollection", "features": features}
-    try:
-        return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode(errors="replace")
-    except ValueError:
-        message = "The plan holds a number that is not finite. Export it as it was written."
-        raise InputError.at("plan", "bad_value", message) from None
+    return json.dumps(collection, ensure_ascii=False).encode(errors="replace")
 
 
 def write_gpkg(plan: Plan) -> bytes:
@@ -108,7 +104,7 @@ def _point(place: Place) -> Geometry | None:
 
 def _array(cells: list[Any]) -> np.ndarray:
     given = [cell for cell in cells if cell is not None]
-    if not all(isinstance(cell, int | float) and abs(cell) < 1e300 for cell in given):
+    if not all(isinstance(cell, int | float) for cell in given):
         return np.array([str(cell).encode(errors="replace").decode() for cell in cells], object)
     whole = all(isinstance(cell, int) and abs(cell) < 2**63 for cell in given)
     return np.array([cell or 0 for cell in cells], np.int64 if whole else np.float64)

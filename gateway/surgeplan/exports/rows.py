@@ -8,13 +8,26 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from surgeplan.faults import InputError
 from surgeplan.schema.plan import Assignment, Place, Plan
 
 Row = dict[str, Any]
 
 # What a planner may edit in a site list; the other columns follow from these.
-DECISIONS = ("servers", "supply", "units", "opens_in_period")
+DECISIONS = ("servers", "servers_by_shift", "supply", "units", "opens_in_period")
 FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![\d.]+$))")
+
+
+def check_numbers(plan: Plan) -> None:
+    """Refuse what no solve writes and no format can draw."""
+
+    def check(text: str) -> None:
+        if not abs(float(text)) < 1e100:
+            message = f"The plan holds the number {text[:30]}. Export it as it was written."
+            raise InputError.at("plan", "bad_value", message)
+
+    written = json.dumps(plan.model_dump())
+    json.loads(written, parse_float=check, parse_int=check, parse_constant=check)
 
 
 def flatten(value: Any, path: str = "") -> Row:
@@ -47,7 +60,8 @@ def site_rows(plan: Plan) -> list[Row]:
     for site in plan.sites:
         fields = site.model_dump()
         first = {key: fields[key] for key in (*Place.model_fields, *DECISIONS) if key in fields}
-        rows.append(flatten(first | fields) | {"zone_count": counts[site.id]} | relaxed)
+        counted = {"zone_count": counts[site.id]} if plan.assignments else {}
+        rows.append(flatten(first | fields) | counted | relaxed)
     return rows
 
 

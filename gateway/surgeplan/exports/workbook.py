@@ -1,7 +1,6 @@
 """A plan as an Excel workbook."""
 
 import io
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -30,6 +29,7 @@ STYLES = {
     "share": {"num_format": "0.0%"},
     "plain": {},
 }
+EDITABLE = {"Sites": ("id", *DECISIONS), "Assignments": ("site",)}
 EXACT_COLUMNS = ("lat", "lon", "x", "y")
 
 
@@ -95,7 +95,7 @@ def _table(sheet: Any, rows: list[Row], styles: dict[str, Any]) -> None:
             style = styles["decimal" if rounded else "plain"]
         longest = max((len(value) for value in values if isinstance(value, str)), default=9)
         sheet.set_column(at, at, min(50, max(len(name) + 2, longest)) + 2, style)
-        editable = sheet.name == "Sites" and name.split(".")[0] in ("id", *DECISIONS)
+        editable = name.split(".")[0] in EDITABLE.get(sheet.name, ()) and "amount" not in columns
         sheet.write_string(0, at, name, styles["decision" if editable else "heading"])
         for row, value in enumerate(values, 1):
             _write(sheet, row, at, value, style)
@@ -108,7 +108,7 @@ def _write(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
     """Never `sheet.write`, which turns some texts into formulas and links."""
     if isinstance(value, bool):
         sheet.write_boolean(row, column, value, style)
-    elif isinstance(value, int | float) and math.isfinite(value):
+    elif isinstance(value, int | float):
         sheet.write_number(row, column, value, style)
     elif value is not None:
         text = str(value).encode(errors="replace").decode()

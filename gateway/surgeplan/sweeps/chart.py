@@ -3,12 +3,12 @@
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
-from typing import Any
 
 from surgeplan.schema.base import Figure
 from surgeplan.schema.sweep import Sweep, SweepRow, Variation
+from surgeplan.svg import COLOURS, Scale, drawing, linear, round_ticks, text
 from surgeplan.sweeps.table import figure_of, note_of
 from surgeplan.sweeps.variants import changes_text, value_text
 from surgeplan.wording import figure_text
@@ -17,8 +17,6 @@ WIDTH, LEFT, RIGHT, TOP, BOTTOM = 640, 84, 616, 44, 300
 MARGIN = 36  # Between the plot's sides and its first and last points.
 LINE_HEIGHT = 18
 LABEL_WIDTH = 44
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-Scale = Callable[[Any], float]
 
 
 def chart(sweep: Sweep, figure: Figure | None) -> str:
@@ -29,14 +27,14 @@ def chart(sweep: Sweep, figure: Figure | None) -> str:
         series[changes_text({k: v for k, v in row.changes.items() if k != across.key})].append(row)
     key, unit = (figure.key, figure.unit) if figure else ("", "")
     shown = [own for row in sweep.rows if (own := figure_of(row, key))]
-    ticks = _ticks([end for f in shown for end in (f.value, f.low, f.high) if end is not None])
-    x, y = _across(across), _linear(ticks[0], ticks[-1], BOTTOM, TOP)
+    ticks = round_ticks([end for f in shown for end in (f.value, f.low, f.high) if end is not None])
+    x, y = _across(across), linear(ticks[0], ticks[-1], BOTTOM, TOP)
     title = figure.label + (f" ({unit})" if unit else "") if figure else "No variant has a plan"
-    parts = [_text(16, 22, title, 'font-size="15" font-weight="600"')]
+    parts = [text(16, 22, title, 'font-size="15" font-weight="600"')]
     for tick in ticks if shown else ():
         parts.append(f'<path d="M{LEFT} {y(tick):.1f}H{RIGHT}" stroke="#ddd"/>')
         label = f"{100 * tick:.10g}%" if unit == "%" else f"{tick:,.12g}"
-        parts.append(_text(LEFT - 8, y(tick) + 4, label, 'text-anchor="end"'))
+        parts.append(text(LEFT - 8, y(tick) + 4, label, 'text-anchor="end"'))
     parts += _axis(across, x)
     notes = []
     for place, (name, rows) in enumerate(series.items()):
@@ -49,13 +47,9 @@ def chart(sweep: Sweep, figure: Figure | None) -> str:
     if any(row.relaxed or row.stopped_early for row in sweep.rows):
         notes.append(("\N{WHITE CIRCLE} a limit was relaxed, or the search was stopped", "#444"))
     for place, (note, colour) in enumerate(notes):
-        parts.append(_text(LEFT, BOTTOM + 80 + LINE_HEIGHT * place, note, f'fill="{colour}"'))
+        parts.append(text(LEFT, BOTTOM + 80 + LINE_HEIGHT * place, note, f'fill="{colour}"'))
     height = BOTTOM + 74 + LINE_HEIGHT * len(notes)
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" role="img" '
-        f'font-family="system-ui, sans-serif" font-size="12"><title>{escape(title)}</title>'
-        f'<rect width="100%" height="100%" fill="#fff"/>{"".join(parts)}</svg>'
-    )
+    return drawing(title, WIDTH, height, parts)
 
 
 def _series(
@@ -99,8 +93,8 @@ def _axis(across: Variation, x: Scale) -> Iterator[str]:
     for value in sorted(across.values, key=x):
         if x(value) - last >= LABEL_WIDTH:
             last, label = x(value), textwrap.fill(value_text(value), 24, max_lines=1)
-            yield _text(last, BOTTOM + 32, label, 'text-anchor="middle"')
-    yield _text((LEFT + RIGHT) / 2, BOTTOM + 54, across.key, 'text-anchor="middle"')
+            yield text(last, BOTTOM + 32, label, 'text-anchor="middle"')
+    yield text((LEFT + RIGHT) / 2, BOTTOM + 54, across.key, 'text-anchor="middle"')
 
 
 def _is_numeric(variation: Variation) -> bool:
@@ -110,27 +104,6 @@ def _is_numeric(variation: Variation) -> bool:
 def _across(variation: Variation) -> Scale:
     values = variation.values
     if _is_numeric(variation):
-        return _linear(min(values), max(values), LEFT + MARGIN, RIGHT - MARGIN)
-    by_place = _linear(-0.5, len(values) - 0.5, LEFT, RIGHT)
+        return linear(min(values), max(values), LEFT + MARGIN, RIGHT - MARGIN)
+    by_place = linear(-0.5, len(values) - 0.5, LEFT, RIGHT)
     return lambda value: by_place(values.index(value))
-
-
-def _linear(low: float, high: float, start: float, end: float) -> Scale:
-    return lambda value: (
-        start + (end - start) * ((value - low) / (high - low) if high > low else 0.5)
-    )
-
-
-def _ticks(values: Sequence[float]) -> list[float]:
-    """Return about five round numbers that enclose the values."""
-    low, high = min(values, default=0), max(values, default=1)
-    if math.isclose(low, high, rel_tol=1e-6, abs_tol=1e-12):
-        return [(low + high) / 2]
-    power = 10.0 ** math.floor(math.log10((high - low) / 5))
-    steps = (power * factor for factor in (1, 2, 5, 10, 20))
-    step = next(step for step in steps if (high - low) / step <= 5)
-    return [step * n for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
-
-
-def _text(x: float, y: float, words: str, style: str) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" {style}>{escape(words)}</text>'

@@ -7,10 +7,13 @@ from surgeplan.exports.rows import DECISIONS, from_csv_cell
 from surgeplan.faults import Faults, quote
 from surgeplan.schema.parsing import parse
 from surgeplan.schema.plan import GivenPlan
+from surgeplan.schema.tables import TableFile
 from surgeplan.tables.numbers import is_number
 from surgeplan.tables.reader import NUMBERED, read_table
 from surgeplan.tables.sources import Content, OneFile
 from surgeplan.tables.table import Table
+
+ASSIGNMENTS = "Assignments"
 
 
 def read_site_list(content: Content, field: str) -> GivenPlan:
@@ -32,8 +35,8 @@ def read_site_list(content: Content, field: str) -> GivenPlan:
         first, _, rest = heading.partition(".")
         if (decision := first.strip().lower()) == "relaxed":
             relaxed |= _relaxed(table, heading, rest, faults)
-        elif decision == "servers" and not rest:
-            message = f'Name the station in {quote(heading)}, as in "servers.express".'
+        elif decision.startswith("servers") and decision in DECISIONS and not rest:
+            message = f"Head {quote(heading)} with its station, as the exported list does."
             faults.extend([table.fault("missing_column", message, column=heading)])
         elif decision in DECISIONS:
             values = table.numbers(heading, faults, default=math.nan, whole=decision != "supply")
@@ -42,7 +45,31 @@ def read_site_list(content: Content, field: str) -> GivenPlan:
                     holder = site.setdefault(decision, {}) if rest else site
                     holder[rest or decision] = value
     faults.raise_if_any()
-    return parse(GivenPlan, {"sites": sites, "relaxed": relaxed}, field)
+    for site in sites:
+        if "servers_by_shift" in site:
+            site["servers_by_shift"] = _by_station(site["servers_by_shift"])
+    links = _assignments(content, table, field) if ASSIGNMENTS in table.sheets else []
+    return parse(GivenPlan, {"sites": sites, "assignments": links, "relaxed": relaxed}, field)
+
+
+def _by_station(counts: dict[str, float]) -> dict[str, list[float]]:
+    """Gather the likes of `express.1` and `express.2` into a list."""
+    shifts: dict[str, list[float]] = {}
+    for name in sorted(counts, key=lambda name: (len(name), name)):
+        shifts.setdefault(name.rpartition(".")[0], []).append(counts[name])
+    return shifts
+
+
+def _assignments(content: Content, sites: Table, field: str) -> list[dict[str, str]]:
+    """Return a workbook's assignments, unless an edit of the sites may have left them stale."""
+    source = TableFile(file=content.name, sheet=ASSIGNMENTS)
+    table = read_table(source, f"{field}.assignments", OneFile(content))
+    # Amounts follow from the supplies, and a site with no count of zones has been added.
+    if "amount" in table or "zone" not in table or "" in sites.texts("zone_count"):
+        return []
+    links = zip(table.texts("zone"), table.texts("site"), strict=True)
+    kept = [{"zone": zone, "site": site} for zone, site in links if site]
+    return kept if {link["site"] for link in kept} <= set(sites.texts("id")) else []
 
 
 def _relaxed(table: Table, heading: str, key: str, faults: Faults) -> dict[str, Any]:

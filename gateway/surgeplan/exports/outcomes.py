@@ -1,0 +1,54 @@
+"""The one measure by which a report shows how zones fare."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from surgeplan.exports.rows import zone_rows
+from surgeplan.schema.plan import Plan
+from surgeplan.svg import round_ticks
+
+SHADES = 6
+
+
+@dataclass(frozen=True)
+class Outcome:
+    label: str
+    is_share: bool  # More is then better.
+    values: dict[str, float]  # By zone.
+    edges: list[float]  # Of the map's classes.
+    incomplete: bool
+
+    def step(self, zone: str) -> int | None:
+        if zone not in self.values:
+            return None
+        return self.shade(class_of(self.values[zone], self.edges))
+
+    def shade(self, at: int) -> int:
+        """Return a class's place on the colour ramp, where darker is worse."""
+        last = len(self.edges) - 2
+        return round((SHADES - 1) * (last - at if self.is_share else at) / last) if last > 0 else 1
+
+    def text(self, value: float) -> str:
+        return f"{100 * value:.4g}%" if self.is_share else f"{value:,.6g}"
+
+
+def class_of(value: float, edges: list[float]) -> int:
+    return max(0, min(bisect_right(edges, value) - 1, len(edges) - 2))
+
+
+def outcome_of(plan: Plan) -> Outcome | None:
+    unit, rows = plan.settings.get("distance_unit", ""), zone_rows(plan)
+    timed = {"dispensing": "Minutes of travel and waiting", "territory": "Minutes to respond"}
+    measures = {
+        "availability.mean": ("Chance of a free unit", True),
+        "minutes": (timed.get(plan.model, "Minutes"), False),
+        "distance": (f"Distance to site ({unit})", False),
+        "travel_minutes": ("Minutes of travel", False),
+    }
+    if plan.model in ("coverage", "phased"):
+        measures = {"covered_share": ("Share of demand met", True)} | measures
+    for column, (label, is_share) in measures.items():
+        if values := {row["id"]: row[column] for row in rows if column in row}:
+            edges = round_ticks(list(values.values()))
+            return Outcome(label, is_share, values, edges, len(values) < len(rows))
+    return None

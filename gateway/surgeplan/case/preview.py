@@ -12,7 +12,7 @@ from surgeplan.faults import Faults, InputError
 from surgeplan.schema.datasets import Preview, Role
 from surgeplan.schema.tables import TableFile
 from surgeplan.tables.headings import MODEL_COLUMNS, key_of
-from surgeplan.tables.reader import read_table
+from surgeplan.tables.reader import read_headings, read_table
 from surgeplan.tables.sources import Sources
 from surgeplan.tables.table import Table
 from surgeplan_common.arrays import Floats
@@ -31,10 +31,12 @@ class Understood:
 
 def understand(source: TableFile, role: Role, sources: Sources) -> Understood:
     faults = Faults()
+    key = "travel.matrix" if role == "matrix" else role
     try:
-        table = read_table(source, "travel.matrix" if role == "matrix" else role, sources)
+        table = read_table(source, key, sources)
     except InputError as error:
-        return Understood(Preview(faults=error.faults))
+        headings, sheets = read_headings(source, key, sources)
+        return Understood(Preview(headings=headings, sheets=sheets, faults=error.faults))
     if not len(table):
         faults.extend([table.fault("empty_table", "The table has no rows. Add some.")])
         columns: dict[str, list[Any]] = {}

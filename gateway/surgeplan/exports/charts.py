@@ -40,7 +40,7 @@ def _spread(plan: Plan, outcome: Outcome) -> str:
     classes = [
         (label, totals[at], RAMP[outcome.shade(at)])
         for at, label in enumerate(ranges or [outcome.text(outcome.edges[0])])
-    ] + [("not served", totals[None], NO_VALUE)] * bool(totals[None])
+    ] + [(outcome.lacking, totals[None], NO_VALUE)] * bool(totals[None])
     bars = [(label, size, number_text(size / whole, "%"), fill) for label, size, fill in classes]
     return _bars(f"{outcome.label}, over {'demand' if weighted else 'zones'}", bars)
 
@@ -64,13 +64,13 @@ def _by_site(plan: Plan) -> Iterator[str]:
 
 
 def _bars(title: str, bars: Sequence[Bar]) -> str:
-    length = linear(0, max(bar[1] for bar in bars) or 1, 0, 170)
+    length = linear(0, max(bar[1] for bar in bars) or 1, 0, 155)
     parts = [text(0, 14, title, 'font-weight="600"')]
     for at, (label, value, words, colour) in enumerate(bars):
         y, size = 26 + 19 * at, max(length(value), 0)
         parts += [
             text(144, y + 11, label if len(label) < 22 else f"{label[:20]}…", 'text-anchor="end"'),
-            f'<rect x="150" y="{y}" width="{size:.1f}" height="14" fill="{colour}" stroke="#0003"/>',
+            f'<rect x="150" y="{y}" width="{size:.1f}" height="14" fill="{colour}"/>',
             text(155 + size, y + 11, words),
         ]
     return drawing(title, WIDTH, 30 + 19 * len(bars), parts)

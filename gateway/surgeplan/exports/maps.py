@@ -172,13 +172,13 @@ def _path(rings: list[Floats], view: View) -> str:
 
 def _legend(outcome: Outcome, top: int) -> Iterator[str]:
     yield text(8, top + 21, outcome.label, 'font-weight="600"')
-    left, steps = 200, len(outcome.edges) - 1
+    left, steps = 225, len(outcome.edges) - 1
     for at, edge in enumerate(outcome.edges):
         x = left + 48 * at
         if at < max(steps, 1):
             fill = RAMP[outcome.shade(at)]
             yield f'<rect x="{x}" y="{top + 11}" width="48" height="12" fill="{fill}"/>'
         yield text(x, top + 37, outcome.text(edge), 'text-anchor="middle" font-size="11"')
-    if outcome.incomplete:
-        yield f'<rect x="530" y="{top + 11}" width="14" height="12" fill="{NO_VALUE}"/>'
-        yield text(548, top + 21, "not served")
+    if outcome.lacking:
+        yield f'<rect x="545" y="{top + 11}" width="14" height="12" fill="{NO_VALUE}"/>'
+        yield text(563, top + 21, outcome.lacking)

@@ -16,7 +16,7 @@ class Outcome:
     is_share: bool  # More is then better.
     values: dict[str, float]  # By zone.
     edges: list[float]  # Of the map's classes.
-    incomplete: bool
+    lacking: str  # What to call the zones with no value; empty if there are none.
 
     def step(self, zone: str) -> int | None:
         if zone not in self.values:
@@ -50,5 +50,7 @@ def outcome_of(plan: Plan) -> Outcome | None:
     for column, (label, is_share) in measures.items():
         if values := {row["id"]: row[column] for row in rows if column in row}:
             edges = round_ticks(list(values.values()))
-            return Outcome(label, is_share, values, edges, len(values) < len(rows))
+            rest = [row for row in rows if column not in row]
+            lacking = "no figure" if any("site" in row for row in rest) else "not served"
+            return Outcome(label, is_share, values, edges, lacking if rest else "")
     return None

@@ -107,8 +107,9 @@ def _site_sheet(
         | link.model_dump(exclude={"zone", "site"})
         for link, zone in served
     ]
+    title = escape(site.name or site.id)
     listed = f"<h3>Zones served: {len(zones):,}</h3>{records_table(rows)}" if rows else ""
     return (
-        f'<section class="site" id="site-{number}"><h2>{number}. {escape(site.name or site.id)}</h2>'
+        f'<section class="site" id="site-{number}"><h2>{number}. {title}</h2>'
         f'<div class="halves">{plain}{maps.of_site(site, zones)}</div>{nested}{listed}</section>'
     )

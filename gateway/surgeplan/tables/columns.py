@@ -1,9 +1,10 @@
 """Decides which of a file's columns is which of surgeplan's."""
 
+import difflib
 from collections import defaultdict
 from typing import Any
 
-from surgeplan.faults import InputError, quote, some_of, suggest
+from surgeplan.faults import InputError, quote, some_of
 from surgeplan.schema.tables import TableOptions
 from surgeplan.tables.grid import Grid
 from surgeplan.tables.headings import LIKELY_IDS, key_of, matches, usual_columns
@@ -71,12 +72,18 @@ class Columns:
         if str(choice).isdecimal() and len(str(choice)) < 9 and 1 <= int(choice) <= len(headings):
             return int(choice) - 1
         hint = (
-            suggest(choice, self.labels)
+            self._suggestion(choice)
             if isinstance(choice, str) and any(headings)
             else f"Give a position from 1 to {len(headings)}."
         )
         message = f"{setting} names the column {quote(choice)}, which is not there. {hint}"
         raise self.grid.refusal("missing_column", message)
+
+    def _suggestion(self, choice: str) -> str:
+        by_key = {label.lower(): label for label in self.labels}
+        near = difflib.get_close_matches(choice.lower(), by_key, 1)
+        offer = f"Did you mean {quote(by_key[near[0]])}? " if near else ""
+        return f"{offer}The columns are {some_of(self.labels, 20)}."
 
     def apply(self, options: TableOptions) -> None:
         faults = []

@@ -39,6 +39,16 @@ def read_table(
         return _interpret(read_grid(fetch(spec, key, sources), spec, role), spec, key, known)
 
 
+def read_headings(spec: TableFile, key: str, sources: Sources) -> tuple[list[str], list[str]]:
+    """Return the headings and sheets of a table that cannot be read, as far as they can be."""
+    role = key.rpartition(".")[2]
+    try:
+        grid = read_grid(fetch(spec, key, sources), spec, role)
+        return Columns(grid, find_body(grid, spec, role)).labels, grid.sheets
+    except InputError:
+        return [], []
+
+
 @contextmanager
 def blaming(key: str) -> Iterator[None]:
     """Give faults their place in the scenario. Rows listed there go by that key, and no file."""

@@ -1,5 +1,6 @@
 """The one reader of tables: a file's cells, then its body, then what each column is."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,7 +17,7 @@ from surgeplan.tables.headings import key_of
 from surgeplan.tables.ids import text_of
 from surgeplan.tables.layout import find_body
 from surgeplan.tables.matrices import TIME_UNITS, choose_measure, matrix_columns
-from surgeplan.tables.numbers import Marks, marks_seen
+from surgeplan.tables.numbers import UNCLEAR, Marks, marks_seen
 from surgeplan.tables.sources import Content, Sources
 from surgeplan.tables.table import Table
 from surgeplan.tables.wide import Known
@@ -98,6 +99,9 @@ def _table(
     grid, body = columns.grid, columns.body
     labels = [columns.cells.get(name) for name in LABELS]
     numeric = [cells for cells in body.columns if not any(cells is label for label in labels)]
+    # No latitude is in the thousands, so even 33,451 shows the decimal mark.
+    latitudes = [cell for cell in columns.cells.get("lat", [])[:100] if type(cell) is str]
+    shown = {re.sub(r"[^.,]", "", text) for text in latitudes if UNCLEAR.fullmatch(text)}
     return Table(
         key,
         grid.file,
@@ -108,7 +112,7 @@ def _table(
         sheets=grid.sheets,
         notes=grid.notes,
         warnings=grid.warnings,
-        marks=Marks(options.decimal, marks_seen(numeric[:200]), grid.separator),
+        marks=Marks(options.decimal, marks_seen(numeric[:200]) or frozenset(shown), grid.separator),
         scales=_scales(columns, options, units),
         ambiguous=columns.ambiguous,
         distance_unit=units.get("distance"),

@@ -50,7 +50,9 @@ class Faults:
         return bool(self._found)
 
     def add(self, field: str, code: str, message: str) -> None:
-        self.extend([Fault(code=code, message=message, field=field or None)])
+        # A key that was refused is read as absent, which is no second fault.
+        if code != "missing_key" or all(fault.field != field for fault in self._found.values()):
+            self.extend([Fault(code=code, message=message, field=field or None)])
 
     def extend(self, faults: Iterable[Fault]) -> None:
         for fault in faults:

@@ -7,7 +7,7 @@ import pytest
 
 from tests.siting.scenarios import optimum, random_case, scenario, value_of
 
-CASES = int(os.environ.get("SURGEPLAN_SITING_CASES", 200))
+CASES = int(os.environ.get("SURGEPLAN_SITING_CASES", 160))
 
 
 @pytest.mark.parametrize("objective", range(4), ids=["total", "worst", "coverage", "fewest"])

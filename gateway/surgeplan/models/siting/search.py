@@ -11,7 +11,7 @@ from surgeplan_common.arrays import Indices
 from surgeplan_common.contracts.common import Neighbours, Progress
 from surgeplan_common.contracts.siting import SOLVE_SITING, SitingObjective, SolveSitingRequest
 
-ALL_PAIRS = 1_000_000  # Up to this many, every pair is sent.
+FEW_PAIRS = 1_000_000  # So many are no burden, and save widening the lists later.
 MOST_PAIRS = 16_000_000  # Lists grow no further, which holds memory to about 1.5 GB.
 CATCHMENTS_LISTED = 3  # A first list spans so many sites' worth of candidates.
 WIDENING = 4
@@ -83,12 +83,14 @@ def choose(
 
 def _first_count(problem: Problem, zones: int, sites: int) -> int:
     settings, most = problem.settings, max(MOST_PAIRS // zones, problem.settings.cover_count)
-    # A covering model has no use for part of a list, and few pairs are no burden.
+    # A covering model has no use for part of a list.
     by_travel = settings.objective in ("min_total_travel", "min_worst_travel")
-    if not by_travel or settings.cover_count > 1 or zones * sites <= ALL_PAIRS:
+    if not by_travel or settings.cover_count > 1:
         return min(sites, most)
     wanted = CATCHMENTS_LISTED * sites // (settings.site_count or sites) + 32
-    return min(sites, most, max(wanted, ALL_PAIRS // zones))
+    if problem.capacitated:  # Full sites turn zones away, but long lists slow that search.
+        return min(sites, most, max(2 * wanted, FEW_PAIRS // 10 // zones))
+    return min(sites, most, max(wanted, FEW_PAIRS // zones))
 
 
 def _better(earlier: Choice, later: Choice) -> Choice:

@@ -73,6 +73,11 @@ class Search:
     def proven(self) -> bool:
         return self._bound >= self.cutoff or self.value <= 0
 
+    @property
+    def held_back(self) -> bool:
+        """Whether the proof ran its course and a gap remains, which only longer lists can close."""
+        return self._tree is not None and self._tree.complete and not self.proven
+
     def rounds(self, *, use_solver: bool = True) -> Iterator[None]:
         """Yield at the start and after each round."""
         budget = self._budget

@@ -28,6 +28,10 @@ class Tree:
         return min(self._floor, self._waiting[0][0]) if self._waiting else self._floor
 
     @property
+    def complete(self) -> bool:
+        return not self._waiting
+
+    @property
     def growing(self) -> bool:
         return 0 < len(self._waiting) * self._node_size < MOST_NUMBERS
 

@@ -19,9 +19,12 @@ from surgeplan_milp.siting.task import Layout, Task
 # Places in `State.counts` and in `State.dials`.
 LIFTED, OVERLOADED, WORK = 0, 1, 2
 PRICE, COST, OVERLOAD = 0, 1, 2
+# What a site that opens or closes does to the zones around it.
+UNDO, ATTRACT, INHERIT = 0, 1, 2
 ROUNDING = 1e-7
 BLINK = 0.02  # The chance that a zone passes over a site.
 MOVES_PER_REPRICING = 128
+MOST_RIVALS = 4  # Of sites with room, how many a zone compares when all cost the same.
 
 
 class State(NamedTuple):
@@ -52,6 +55,7 @@ class Annealer:
         self._unit = float(median.pairs.cost[entry[entry >= 0]].sum()) / len(entry)
         if median.optional.any() or self._unit == 0:
             self._unit = max(self._unit, 0.3 * float(median.pairs.outside.mean())) or 1.0
+        self._balancing = task.capacitated and not median.pairs.cost.any()
         self._fair_price = self._unit / (float(task.demand.mean()) or 1.0)
         self._price = 3 * self._fair_price
         self.restart(start)
@@ -90,6 +94,10 @@ class Annealer:
             self._fair_price,
             swap_share,
             min(1.0, 5 / per_site) if task.capacitated else 0.0,
+            max(
+                1.0, (0.04 if task.capacitated else 0.15) * per_site
+            ),  # A site stands for many zones.
+            self._balancing,
             self._random,
         )
         self._price = float(state.dials[PRICE])
@@ -124,7 +132,7 @@ def _lift(pairs: Pairs, state: State, zone: Scalar) -> None:
 
 
 @inner
-def _toggle(pairs: Pairs, state: State, site: Scalar, lifting: Scalar) -> None:
+def _toggle(pairs: Pairs, state: State, site: Scalar, manner: Scalar) -> None:
     """Open or close a site, and lift the zones that would now go elsewhere."""
     opening = not state.is_open[site]
     state.is_open[site] = opening
@@ -136,7 +144,10 @@ def _toggle(pairs: Pairs, state: State, site: Scalar, lifting: Scalar) -> None:
             moves = state.lacking[zone] <= 0 and (used < 0 or entry < used)
         else:
             moves = used == entry or (used >= 0 and state.lacking[zone] > 0)
-        if moves and lifting:
+        if opening and manner == INHERIT:
+            if state.was[zone] >= 0 and state.lacking[zone] <= 0:
+                _send(pairs, state, zone, np.int64(entry))
+        elif moves and manner != UNDO:
             _lift(pairs, state, zone)
     state.counts[WORK] += 2 * (pairs.site_starts[site + 1] - pairs.site_starts[site])
 
@@ -149,16 +160,21 @@ def _choose_swap(pairs: Pairs, state: State, zone: Scalar, random: Stream) -> tu
     opening = np.int64(pairs.site[start + below(random, reach - start)])
     if used >= 0 and uniform(random) < 0.85:
         return opening, np.int64(pairs.site[used])
-    closing = below(random, len(state.load))
-    for _ in range(len(state.load)):
-        if state.is_open[closing] and not state.required[closing]:
-            break
-        closing = closing + 1 if closing + 1 < len(state.load) else 0
+    sites, rivals = len(state.load), 1 + below(random, 4)
+    closing = each = below(random, sites)
+    for _ in range(sites):  # The least loaded of a few.
+        if state.is_open[each] and not state.required[each]:
+            movable = state.is_open[closing] and not state.required[closing]
+            closing = closing if movable and state.load[closing] < state.load[each] else each
+            rivals -= 1
+            if rivals == 0:
+                break
+        each = each + 1 if each + 1 < sites else 0
     return opening, closing
 
 
 @inner
-def _put_back(pairs: Pairs, state: State, random: Stream) -> None:
+def _put_back(pairs: Pairs, state: State, balancing: bool, random: Stream) -> None:
     lifted, rank, count, order = state.lifted, state.rank, state.counts[LIFTED], uniform(random)
     for place in range(count):
         zone = lifted[place]
@@ -179,16 +195,23 @@ def _put_back(pairs: Pairs, state: State, random: Stream) -> None:
     work = 60 * count
     for place in range(count):
         zone = lifted[place]
-        best, least = -1, pairs.outside[zone] * (1 + 1e-12) + 1e-300
+        if state.entry[zone] >= 0:
+            continue
+        best, least, rivals = -1, pairs.outside[zone] * (1 + 1e-12) + 1e-300, 0
         for entry in range(pairs.starts[zone], pairs.starts[zone + 1]):
             work += 1
-            if pairs.cost[entry] >= least or state.lacking[zone] > 0:
+            if pairs.cost[entry] >= least or state.lacking[zone] > 0 or rivals == MOST_RIVALS:
                 break
             site = pairs.site[entry]
             if state.is_open[site]:
                 excess = state.load[site] + state.demand[zone] - state.capacity[site]
                 excess = excess if excess < state.demand[zone] else state.demand[zone]
                 cost = pairs.cost[entry] + (state.dials[PRICE] * excess if excess > ROUNDING else 0)
+                if balancing:  # Spreading the load carries spare room to where it is short.
+                    cost += (
+                        1e-6 * pairs.outside[zone] * state.load[site] / (state.capacity[site] + 1)
+                    )
+                    rivals += excess <= ROUNDING
                 if cost < least and (count > 60 or uniform(random) >= BLINK):
                     best, least = entry, cost
         _send(pairs, state, np.int64(zone), best)
@@ -207,6 +230,8 @@ def _anneal(
     fair_price: float,
     swap_share: float,
     lift_share: float,
+    swap_heat: float,
+    balancing: bool,
     random: Stream,
 ) -> bool:
     counts, dials, zones = state.counts, state.dials, len(state.entry)
@@ -251,8 +276,12 @@ def _anneal(
             if state.is_open[opening] or state.required[closing] or not state.is_open[closing]:
                 opening = -1
             else:
-                _toggle(pairs, state, opening, np.bool_(True))
-                _toggle(pairs, state, closing, np.bool_(True))
+                # Where room is tight, a site can often move only if its zones all go along.
+                own = state.entry[zone] >= 0 and pairs.site[state.entry[zone]] == closing
+                along = own and lift_share > 0 and uniform(random) < 0.5
+                manner = np.int64(INHERIT if along else ATTRACT)
+                _toggle(pairs, state, closing, manner)
+                _toggle(pairs, state, opening, manner)
         _lift(pairs, state, zone)
         sites_left = below(random, 3) + (0 if opening >= 0 else 2) if lift_share else 0
         share = lift_share * (0.2 + uniform(random))
@@ -267,12 +296,14 @@ def _anneal(
                     if (used == pairs.site_entry[place] or used < 0) and uniform(random) < share:
                         _lift(pairs, state, np.int64(pairs.site_zone[place]))
                 counts[WORK] += 2 * (pairs.site_starts[site + 1] - pairs.site_starts[site])
-        _put_back(pairs, state, random)
+        _put_back(pairs, state, balancing, random)
         change = dials[COST] - cost + dials[PRICE] * (dials[OVERLOAD] - overload)
-        refused = change > -heat * math.log(1 - uniform(random))
+        refused = change > -heat * (swap_heat if opening >= 0 else 1) * math.log(
+            1 - uniform(random)
+        )
         if refused and opening >= 0:
-            _toggle(pairs, state, opening, np.bool_(False))
-            _toggle(pairs, state, closing, np.bool_(False))
+            _toggle(pairs, state, opening, np.int64(UNDO))
+            _toggle(pairs, state, closing, np.int64(UNDO))
         for place in range(counts[LIFTED]):
             each = np.int64(state.lifted[place])
             if refused and state.entry[each] != state.was[each]:

@@ -28,6 +28,7 @@ class ConstrainedSearch:
         """`starts` may overload sites, and `floor` is a bound that is already known."""
         self._task, self._budget, self._bound = task, budget, floor
         self.layout, self.value, self.iterations = starts[0], np.inf, 0
+        self.held_back = False  # The solver's best plan uses sites that the lists leave out.
         for start in starts:
             self._offer(start)
         self._chains = [
@@ -106,6 +107,8 @@ class ConstrainedSearch:
         bound, found = solve_exactly(self._task, self.relaxation, self._cutoff, budget)
         self._bound = max(self._bound, bound)
         self._offer(found)
+        if found is not None and self._task.serve_all:
+            self.held_back = bool((found.zone_site < 0).any())
 
     def _offer(self, layout: Layout | None) -> None:
         if layout is not None and (value := self._task.value(layout)) < self.value:

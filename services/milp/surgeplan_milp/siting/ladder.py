@@ -12,16 +12,13 @@ from surgeplan_common.arrays import Flags
 from surgeplan_common.parallel import parallel_map
 from surgeplan_common.randomness import Stream, stream
 from surgeplan_common.stopping import Budget
-from surgeplan_milp.median.lagrangian import Relaxation
 from surgeplan_milp.median.search import chain_count, round_work
 from surgeplan_milp.median.swaps import Chain
 from surgeplan_milp.siting.annealing import Annealer
 from surgeplan_milp.siting.covering import find_cover
-from surgeplan_milp.siting.exact import solve_exactly
-from surgeplan_milp.siting.pricing import relaxation_of
+from surgeplan_milp.siting.prover import Prover
 from surgeplan_milp.siting.task import Layout, Task
 
-PATIENCE, LEAST_STEP = 15, 5e-3
 BOUND_PROBES = 7
 MOST_SLICES = 16  # The longest attempt at one level, in rounds of work.
 
@@ -43,6 +40,7 @@ class Ladder:
         self.low, self.high = levels.start, levels.stop
         self.layout: Layout | None = None
         self.iterations = 0
+        self._prover = Prover(budget, allowance)
         self.stalls = 0  # How often the level just below the best plan's has resisted.
 
     @property
@@ -55,19 +53,22 @@ class Ladder:
 
     def rounds(self) -> Iterator[None]:
         """Yield whenever a level has been tried."""
-        stride = 1
+        stride, failures = 1, 0
         while not self._over:
             level, had_plan = max(self.low, self.high - stride), self.layout is not None
             task = self._task_at(level)
             if self._attempt(task, min(2**self.stalls, MOST_SLICES) if stride == 1 else 1):
                 stride = 2 * stride if had_plan else self.high
                 stride = max(1, min(stride, (self.high - self.low) // 2))
-            elif stride > 1:
-                stride = max(1, stride // 4)
             else:
-                self.stalls += 1
+                failures += 1
+                self.stalls += stride == 1
                 yield
-                yield from self._raise_low(task, level)
+                if failures == 1 or (stride == 1 and self.stalls == 2):
+                    yield from self._raise_low()
+                if stride == 1 and not self.proven:
+                    self._settle(task, level)
+                stride = max(1, stride // 4)
             self.iterations += 1
             yield
 
@@ -87,12 +88,12 @@ class Ladder:
     ) -> Layout | None:
         """Look for a plan, a slice of work at a time so that a stop is heeded."""
         is_open = start.is_open
-        if task.serve_all:
+        if task.cover is not None:
             for _ in range(slices):
-                is_open, covers = find_cover(task, is_open, work, random)
+                is_open, covers = find_cover(task.cover, is_open, work, random)
                 if covers or self._budget.spent():
                     break
-            if not covers or not (task.capacitated or task.median.pairs.cost.any()):
+            if not covers or task.reach_decides:
                 return task.nearest(is_open) if covers else None
             # Sites that reach does not need may still be needed for their room, or to be near.
             is_open = _with_room(task, start, is_open)
@@ -114,45 +115,28 @@ class Ladder:
                 break
         return found
 
-    def _raise_low(self, task: Task, level: int) -> Iterator[None]:
-        """Try to rule out the level just below the best plan's, and else some lower ones."""
-        relaxation = self._relax(task)
-        if relaxation.bound >= self._cutoff:
-            self.low = level + 1
-            return
-        ceiling = level
-        for _ in range(BOUND_PROBES if self.stalls <= 2 else 0):
-            if self.low >= ceiling or self._over:
+    def _raise_low(self) -> Iterator[None]:
+        """Bisect for the highest level that a Lagrangian bound rules out."""
+        ceiling, turn = self.high, self._budget.part(0.4)
+        for _ in range(BOUND_PROBES):
+            if self.low >= ceiling or turn.spent():
                 break
             middle = (self.low + ceiling) // 2
-            if self._relax(self._task_at(middle)).bound >= self._cutoff:
+            if self._prover.rules_out(self._task_at(middle), self.stalls):
                 self.low = middle + 1
                 yield
             else:
                 ceiling = middle
+
+    def _settle(self, task: Task, level: int) -> None:
+        """Try to rule out the level just below the best plan's, or to find a plan there."""
         turn = self._budget.part(0.5).counted(5 * 3 ** min(self.stalls, 12))
-        bound, found = solve_exactly(task, relaxation, self._cutoff, turn, any_plan=True)
-        if bound >= self._cutoff:
+        impossible, found = self._prover.settle(task, self.stalls, turn)
+        if impossible:
             self.low = level + 1
-        elif found is None:
-            self.iterations += (turn.limits.max_iterations or 0) // 2 * self._budget.repeatable
+        elif found is None and self._budget.repeatable:
+            self.iterations += (turn.limits.max_iterations or 0) // 2
         self._offer(task, found)
-
-    @property
-    def _cutoff(self) -> float:
-        return self._allowance * (1 + 1e-9) + 1e-7
-
-    def _relax(self, task: Task) -> Relaxation:
-        median = task.median
-        relaxation = relaxation_of(task, self.layout.is_open if self.layout else self._start)
-        target = 1.1 * self._allowance + 2 * float(median.pairs.outside.mean())
-        work = round_work(self._budget, 20, median)
-        for _ in range(2 + self.stalls):
-            relaxation.ascend(work, target, self._cutoff, PATIENCE, LEAST_STEP)
-            decided = relaxation.bound >= self._cutoff or relaxation.settled(LEAST_STEP)
-            if decided or self._budget.spent():
-                break
-        return relaxation
 
     def _offer(self, task: Task, layout: Layout | None) -> bool:
         if layout is None or task.value(layout) > self._allowance:

@@ -104,7 +104,7 @@ def _minimise(
     if plan is None and start.sum() == task.median.max_sites:
         starts.append(task.nearest(start))
     if not task.serve_all:
-        starts.append(Layout(relaxed.is_open, np.full(len(task.demand), -1, np.int32)))
+        starts = [task.trimmed(layout) for layout in starts]
     constrained = ConstrainedSearch(task, budget, starts, relaxed.bound)
     for _ in constrained.rounds():
         yield constrained, constrained.layout
@@ -119,7 +119,11 @@ def _narrow_zones(
 ) -> Indices | None:
     """Return the zones whose short lists hold the plan or the bound back, once that is clear."""
     truncated, used = request.neighbours.truncated, budget.fraction_used(search.iterations)
-    if not (request.may_widen and truncated.any()) or search.iterations < ROUNDS_WITHOUT_PLAN:
+    if not (request.may_widen and truncated.any()):
+        return None
+    if search.held_back:
+        return _numbers(truncated)
+    if search.iterations < ROUNDS_WITHOUT_PLAN:
         return None
     price, ceiling = search.relaxation.prices[0], task.median.ceiling
     pressed = truncated & (price >= 0.75 * ceiling) & (ceiling > 0)

@@ -9,6 +9,7 @@ from surgeplan_common.arrays import Counts, Flags, Floats, Indices
 from surgeplan_common.contracts.common import Neighbours
 from surgeplan_common.contracts.siting import CAPACITY_TOLERANCE, SolveSitingRequest
 from surgeplan_milp.median.problem import Median, forbidding_cost, kept_starts, last_costs
+from surgeplan_milp.siting.dominance import undominated
 
 
 class Layout(NamedTuple):
@@ -23,6 +24,8 @@ class Task:
     capacity: Floats
     cover_count: int
     serve_all: bool
+    # If all must be within reach: just that rule, on the zones and sites that decide it.
+    cover: "Task | None" = None
 
     @property
     def capacitated(self) -> bool:
@@ -32,8 +35,14 @@ class Task:
     def plain(self) -> bool:
         return self.cover_count == 1 and not self.capacitated
 
+    @property
+    def reach_decides(self) -> bool:
+        """Whether any sites that satisfy `cover` make a plan."""
+        return self.cover is not None and not self.capacitated and not self.median.pairs.cost.any()
+
     def with_max_sites(self, count: int) -> "Task":
-        return replace(self, median=replace(self.median, max_sites=count))
+        cover = self.cover and self.cover.with_max_sites(count)
+        return replace(self, median=replace(self.median, max_sites=count), cover=cover)
 
     def reach(self, is_open: Flags) -> Indices:
         """Return how many of each zone's sites are open."""
@@ -46,6 +55,18 @@ class Task:
         if self.cover_count > 1:
             entry[self.reach(is_open) < self.cover_count] = -1
         return self.layout(is_open, entry)
+
+    def trimmed(self, layout: Layout) -> Layout:
+        """Leave unserved the zones that overload their sites, those worth least for their size."""
+        served = np.flatnonzero(layout.zone_site >= 0)
+        worth = self.median.pairs.outside - self.median.zone_costs(self.entries(layout))
+        rate = worth[served] / np.maximum(self.demand[served], 1e-9)
+        served = served[np.lexsort((-rate, layout.zone_site[served]))]
+        site, totals = layout.zone_site[served], np.append(0, np.cumsum(self.demand[served]))
+        load = totals[1:] - totals[np.searchsorted(site, site)]
+        zone_site = layout.zone_site.copy()
+        zone_site[served[load > self.capacity[site] * (1 - 1e-9)]] = -1
+        return Layout(layout.is_open, zone_site)
 
     def layout(self, is_open: Flags, entry: Indices) -> Layout:
         zone_site = np.full(len(entry), -1, np.int32)
@@ -107,7 +128,14 @@ def reach_task(request: SolveSitingRequest, radius: float = np.inf) -> Task:
     if (request.capacity < request.demand.sum()).any():
         weight += np.round(4 * request.demand / request.demand.mean())  # Large zones fit last.
     posed = replace(request, neighbours=lists, weight=weight, attendance=attendance)
-    return replace(coverage_task(posed), serve_all=True)
+    task = replace(coverage_task(posed), serve_all=True)
+    drop_sites = request.cover_count == 1 and not task.capacitated
+    lists = undominated(lists, request.required, drop_sites=drop_sites)
+    ones, no_limit = np.ones(lists.zone_count), np.full(lists.site_count, np.inf)
+    posed = replace(request, neighbours=lists, demand=ones, weight=ones, capacity=no_limit)
+    return replace(
+        task, cover=replace(coverage_task(replace(posed, attendance=None)), serve_all=True)
+    )
 
 
 def within(lists: Neighbours, kept: Flags) -> Neighbours:

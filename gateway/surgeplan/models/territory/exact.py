@@ -24,14 +24,16 @@ from surgeplan_common.contracts.territory_exact import (
 )
 
 
-def solve(problem: Problem, drives: Drives, count: int, warnings: list[Notice], run: Run) -> Plan:
-    case, asked = problem.case, problem.settings.site_count
-    request = _request(problem, drives, count, run)
+def solve(
+    problem: Problem, drives: Drives, start: Indices, warnings: list[Notice], run: Run
+) -> Plan:
+    case, asked, count = problem.case, problem.settings.site_count, len(start)
+    request = _request(problem, drives, start, run)
     found = run.search(ROUTE_REQUESTS, request, "Routing the requests")
     if found and found.progress.proven and not found.sites:
 
         def attempt(bases: int) -> RouteRequestsResponse | None:
-            more = replace(request, site_count=bases, limits=run.limits(0.3))
+            more = replace(request, site_count=bases, limits=run.limits(0.3), start=None)
             tried = run.search(ROUTE_REQUESTS, more, f"Trying {bases} bases", show=False)
             return tried if tried and tried.sites else None
 
@@ -52,7 +54,7 @@ def evaluate(
     """Route within the given regions and fleets. A negative place or fleet is left to choose."""
     barred = (place[:, None] >= 0) & (place[:, None] != np.arange(len(sites)))
     fixed = replace(drives, from_site=np.where(barred, np.inf, drives.from_site))
-    request = _request(problem, fixed, len(sites), run)
+    request = _request(problem, fixed, np.arange(len(sites), dtype=np.int32), run)
     least = np.where(units < 0, 1, units)
     most = np.where(units < 0, request.most_units, units)
     request = replace(
@@ -71,7 +73,7 @@ def evaluate(
     return layout_plan(problem, run, sites, drives, regions, broken, [])
 
 
-def _request(problem: Problem, drives: Drives, count: int, run: Run) -> RouteRequestsRequest:
+def _request(problem: Problem, drives: Drives, start: Indices, run: Run) -> RouteRequestsRequest:
     assert problem.listed is not None
     sites, settings = drives.from_site.shape[1], problem.settings
     return RouteRequestsRequest(
@@ -79,11 +81,12 @@ def _request(problem: Problem, drives: Drives, count: int, run: Run) -> RouteReq
         problem.promise,
         problem.listed,
         settings.on_site_minutes,
-        count,
+        len(start),
         required_sites(problem),
         np.ones(sites, np.int64),
         np.full(sites, settings.max_units_per_site or len(problem.listed.zone), np.int64),
         run.limits(),
+        start,
     )
 
 

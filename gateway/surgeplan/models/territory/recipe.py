@@ -38,13 +38,13 @@ def solve(problem: Problem, run: Run) -> Plan:
     if len(cover.sites) > count:
         answer = infeasible if cover.bound > count else no_plan
         return answer(case, run, [shortage.cut_off(problem, drivable, cover.sites, count)])
-    if problem.exact:
-        return exact.solve(problem, drives, count, warnings, run)
-
-    work = problem.fieldwork(drives)
     first = start.given_regions(problem, drives, count) or start.median_regions(
         problem, drives, reach, cover.sites, count, run
     )
+    if problem.exact:
+        return exact.solve(problem, drives, first.site, warnings, run)
+
+    work = problem.fieldwork(drives)
     bounded = start.with_flow_bounds(problem, drives, first, run)
     sized = size(work, bounded, run)
     first = replace(first, units=sized.units)

@@ -67,6 +67,7 @@ class RouteRequestsRequest:
     least_units: Counts
     most_units: Counts
     limits: Limits
+    start: Indices | None = None
 
 
 @dataclass(frozen=True)

@@ -122,6 +122,17 @@ class Circuits(Routes):
         self.finish(total(within))
         model.add(self.units >= total([used for tail, _, used in self.arcs if tail == count]))
 
+    def suggest(self, plan: RouteRequestsResponse) -> None:
+        """Hint the bases, regions and arcs of a plan, from which all else follows."""
+        end, routes = len(self.ticks.zone), plan.routes
+        steps = {step for route in routes for step in pairwise([end, *route.requests, end])}
+        for site, is_open in enumerate(self.opens):
+            self.model.add_hint(is_open, site in plan.sites)
+        for zone, site in {self.ticks.zone[r]: u.site for u in routes for r in u.requests}.items():
+            self.model.add_hint(self.base[zone], site)
+        for tail, head, used in self.arcs:
+            self.model.add_hint(used, (tail, head) in steps)
+
     def paths(self, solver: cp_model.CpSolver) -> list[list[int]]:
         used = [(tail, head) for tail, head, arc in self.arcs if solver.value(arc)]
         after, end = dict(used), len(self.ticks.zone)

@@ -134,3 +134,14 @@ def test_san_francisco_starts_from_16_units_and_reaches_14(planner, shared):
     scenario["search"] |= {"time_limit_seconds": 600, "max_iterations": 8}
     found = planner.solve(scenario, shared / "cases")
     assert found.territory.start_units == 16 and found.objective <= 14
+
+
+def test_a_sweep_draws_units_against_bases_for_each_promise_and_rule(gateway):
+    vary = {"site_count": [1, 3, 8], "response_limit_minutes": [40, 70], "dispatch": ["fcfs", "nearest"]}
+    keys = [{"key": f"territory.{key}", "values": values} for key, values in vary.items()]
+    job = gateway.run("sweeps", {"scenario": town(search={"method": "median"}), "vary": keys})
+    units = {tuple(row["changes"].values()): row["objective"] for row in job["sweep"]["rows"]}
+    assert len(units) == 12
+    for rule in vary["dispatch"]:
+        assert units[1, 70, rule] <= units[1, 40, rule]
+        assert units[3, 70, rule] < units[8, 70, rule] == 8

@@ -8,6 +8,7 @@ becomes the answer only after its confirmation.
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,16 +25,31 @@ from surgeplan_simulation.territory.hybrid import ejection_pass
 from surgeplan_simulation.territory.ledger import Ledger
 from surgeplan_simulation.territory.sizing import SEARCH, confirm, confirmation_shifts
 
-# By level: the requests that a region is tried on, and the annealing steps for each zone.
-SAMPLE_REQUESTS = (3000, 8000, 25_000)
-STEPS_PER_ZONE = (5, 4, 2)
-JUDGING_REQUESTS = 40_000
-TEMPERATURES = (0.02, 0.006, 0.002)
-REDRAWS = 8
-REQUESTS_BETWEEN_POLLS = 500_000
 TIDINESS = 0.5
+
+
+class Effort(NamedTuple):
+    sample_requests: int  # For each region.
+    steps_per_zone: int
+    temperature: float
+    redraws: int
+    tidiness: float = TIDINESS
+
+
+# The first round at a fleet size is brief, as it often succeeds. Later ones take turns.
+FIRST_TRY = Effort(3000, 4, 0.02, 0)
+RETRIES = (
+    Effort(6000, 5, 0.01, 8),
+    Effort(3000, 20, 0.06, 8),
+    Effort(10_000, 4, 0.006, 8),
+    Effort(25_000, 2, 0.002, 12),
+)
+TIDYING = Effort(8000, 4, 0.006, 4, 8.0)
+JUDGING_REQUESTS = 40_000
+REQUESTS_BETWEEN_POLLS = 500_000
 TIDYING_SHARE = 0.12
 TIDYING_ROUNDS = 8
+UNITS_PER_STRIDE = 50  # A larger fleet may lose several units in one round.
 
 
 def search_regions(
@@ -70,15 +86,16 @@ class _Search:
                 return
             judge = self._trial(JUDGING_REQUESTS, 0)
             current = current or self._target(judge, stride)
-            level = (0, 1, 0, 1, 2)[failures % 5]
-            reshape = partial(self._reshaped, current, level, TIDINESS)
+            effort = RETRIES[(failures - 1) % len(RETRIES)] if failures else FIRST_TRY
+            reshape = partial(self._reshaped, current, effort)
             options = [*parallel_map(reshape, (False, True)), current]
             scores = parallel_map(partial(self._judged, judge), options)
             chosen = min(range(len(options)), key=lambda at: scores[at][0])
             current, self.rounds = options[chosen], self.rounds + 1
             hopeful = scores[chosen][1] <= 0 or (stride > 1 and self.best is not None)
             if hopeful and self._offer(Regions.partition(*current)):
-                stride = 2 * stride if scores[chosen][1] < -0.15 else 1
+                most = 1 + int(current.units.sum()) // UNITS_PER_STRIDE
+                stride = min(2 * stride, most) if scores[chosen][1] < -0.1 else 1
                 current, failures = None, 0
             elif stride > 1:
                 current, stride = None, 1
@@ -88,12 +105,12 @@ class _Search:
 
     def _tidy(self) -> Iterator[SearchRegionsResponse]:
         """Make the best plan more compact, pressing less hard whenever that breaks the promise."""
-        tidiness = 8.0
+        effort = TIDYING
         for _ in range(TIDYING_ROUNDS):
             if self.best is None or self.budget.spent(self.rounds):
                 return
             judge, layout = self._trial(JUDGING_REQUESTS, 0), self._layout(self.best)
-            options = parallel_map(partial(self._reshaped, layout, 1, tidiness), (False, True))
+            options = parallel_map(partial(self._reshaped, layout, effort), (False, True))
             tidier = [each for each in options if self._sprawl(each) < self._sprawl(layout)]
             if not tidier:
                 return
@@ -102,7 +119,7 @@ class _Search:
                 self._judged(judge, each)[1] <= 0 and self._offer(Regions.partition(*each))
                 for each in sorted(tidier, key=self._sprawl)
             ):
-                tidiness /= 2
+                effort = effort._replace(tidiness=effort.tidiness / 2)
             yield self._response()
 
     def _target(self, judge: Trial, stride: int) -> Layout:
@@ -113,23 +130,22 @@ class _Search:
         spare = self.best.total_units - self.bases
         return layouts.without_units(judge, self._layout(self.best), min(stride, spare))
 
-    def _reshaped(self, start: Layout, level: int, tidiness: float, redraw: bool) -> Layout:
-        random, layout = self._random(3 + redraw), layouts.copy_of(start)
-        steps = STEPS_PER_ZONE[level] * (len(layout.place) + 20)
+    def _reshaped(self, start: Layout, effort: Effort, redraw: bool) -> Layout:
+        layout, steps = layouts.copy_of(start), effort.steps_per_zone * (len(start.place) + 20)
         if redraw and self.bases > 1:
-            rough = self._trial(SAMPLE_REQUESTS[0], 5)
-            starts = [start, *(layouts.shaken(self.ground, start, random) for _ in range(REDRAWS))]
-            drawn = [layouts.balanced(rough, self.ground, each, self.budget) for each in starts]
+            random, rough = self._random(3), self._trial(FIRST_TRY.sample_requests, 4)
+            shaken = [layouts.shaken(self.ground, start, random) for _ in range(effort.redraws)]
+            drawn = [layouts.balanced(rough, self.ground, s, self.budget) for s in (start, *shaken)]
             layout, steps = layouts.copy_of(min(drawn, key=lambda pair: pair[0])[1]), steps * 2 // 3
-        trial = self._trial(SAMPLE_REQUESTS[level], 1 + redraw)
+        trial = self._trial(effort.sample_requests, 1 + redraw)
         penalty, draft = layouts.strains(trial, layout)[0], layouts.copy_of(layout)
         state = stream(self.budget.limits.seed, self.rounds, redraw)
         chunk = max(1, min(steps // 10, REQUESTS_BETWEEN_POLLS * self.bases // _size(trial)))
         for done in range(0, steps, chunk):
             if self.budget.spent():
                 break
-            heat = TEMPERATURES[level] * (1 - done / steps) ** 2
-            anneal(trial, self.ground, layout, draft, penalty, chunk, heat, tidiness, state)
+            heat = effort.temperature * (1 - done / steps) ** 2
+            anneal(trial, self.ground, layout, draft, penalty, chunk, heat, effort.tidiness, state)
         return layout
 
     def _judged(self, judge: Trial, layout: Layout) -> tuple[float, float]:

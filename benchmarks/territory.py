@@ -108,7 +108,8 @@ def against_the_paper(
         "node makes one request. The limit is the set's mean trip between two nodes; requests are "
         "made within one limit, the shift lasts two, and 95% must be served and 95% of those "
         f"reached in time. `auto` has {seconds:g} s, and `hybrid` and the MIP {10 * seconds:g} s. "
-        "The MIP is Appendix C in CP-SAT, a different problem: it knows every request at minute 0 "
+        "The MIP is Appendix C in CP-SAT, started from greedy routes. It is a different problem: "
+        "it knows every request at minute 0 "
         f"and nothing is random, but it must reach them all.{sample}",
         table(header, rows),
         f"`auto` uses no more units than `hybrid` in {to_hybrid} of {len(rows)} rows, and no more "
@@ -166,7 +167,8 @@ def against_simpy(services: Services, shifts: int) -> list[str]:
 
 def at_scale(zone_count: int, seconds: float) -> list[str]:
     zones, _ = metro(zone_count, 1, mean_demand=0.25, radius_miles=14)
-    scenario = example_scenario("territory") | {"zones": zones, "sites": None}
+    scenario = example_scenario("territory")
+    scenario.update(zones=zones, sites=None)
     scenario["territory"]["site_count"] = bases = zone_count // 50
     solved = solve_command(scenario, "--time-limit", seconds)
     return [

@@ -5,7 +5,7 @@ import random
 import sys
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import accumulate
 from typing import Any
 
@@ -35,9 +35,9 @@ class Unit:
         first = self.planned[0]
         return max(self.env.now, self.started + first) + sum(self.planned) - first
 
-    def work(self) -> Iterator[Any]:
+    def work(self) -> Generator[Any, Any, None]:
         while True:
-            asked, minutes = yield self.inbox.get()  # type: ignore[misc]
+            asked, minutes = yield self.inbox.get()
             self.started, trip = self.env.now, minutes * luck()
             responses.append(self.env.now + trip - asked)
             yield self.env.timeout(trip + on_site * luck())

@@ -35,7 +35,7 @@ MODELS = {
 ZONES = [lon_lat(0, 0), lon_lat(1, 1.8)]
 
 
-@pytest.mark.parametrize("model", ["siting", "dispensing", "coverage", "territory"])
+@pytest.mark.parametrize("model", MODELS)
 def test_every_model_drives_on_roads_and_warns_of_a_far_zone(planner, tmp_path, model):
     (tmp_path / "roads.osm").write_text(block(oneway="yes"))
     document = scenario(ZONES, [lon_lat(1, 0)]) | {"siting": None, model: MODELS[model]}

@@ -103,8 +103,9 @@ def test_evaluate_fills_in_fleets_and_rejects_one_too_small(planner):
     scenario = four_nodes(0, 1)
     assert planner.evaluate(scenario, {"sites": [{"id": "b"}]}).objective == 4
     assert planner.evaluate(scenario, {"sites": [{"id": "b", "units": 6}]}).objective == 6
-    short = planner.evaluate(scenario, {"sites": [{"id": "b", "units": 3}]})
-    assert [reason.code for reason in short.reasons] == ["promise_broken"]
+    for units in (0, 3):
+        short = planner.evaluate(scenario, {"sites": [{"id": "b", "units": units}]})
+        assert (short.status, short.reasons[-1].code) == ("infeasible", "promise_broken")
 
 
 def test_bad_requests_are_refused():

@@ -13,6 +13,7 @@ FILE_KEYS = (
     "travel.matrix",
     "travel.edges",
     "travel.roads",
+    "travel.closed_areas",
     "target_area.polygon",
 )
 PLAN_KEY = "search.start_from"

@@ -75,7 +75,7 @@ def _read(data: bytes, cancellation: Cancellation) -> Streets:
 
     source = osmium.io.FileBuffer(data, extract_format(data) or "osm")
     things: Any = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-    points, ways, labels, barriers = array("q"), [], [], []
+    points, ways, labels, barriers = array("q"), list[tuple[Any, ...]](), [], []
     for thing in things.with_filter(osmium.filter.KeyFilter("highway", "barrier")):
         cancellation.check()
         if thing.is_node():

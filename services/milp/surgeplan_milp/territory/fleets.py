@@ -8,6 +8,7 @@ Allowing subtours makes it an assignment problem. CP-SAT then forbids them in sm
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
 
 import numpy as np
@@ -43,15 +44,15 @@ def _flow_bound(first: Floats, onward: Floats, work: float, shift: float) -> int
 
     zones = len(first)
     before = np.where(np.eye(zones, dtype=bool), FAR, np.minimum(onward, FAR))
-    units = max(1, math.ceil(work / shift - 1e-9))
-    while True:
+    least = max(1, math.ceil(work / shift - 1e-9))
+
+    def enough(units: int) -> bool:
         # Each zone takes one predecessor: another zone, or one of the routes' starts.
         starts = np.repeat(np.minimum(first, FAR)[:, None], min(units, zones), axis=1)
         cost = np.hstack([before, starts])
-        driving = cost[linear_sum_assignment(cost)].sum()
-        if driving + work <= units * shift + 1e-9 or units >= zones + work / shift:
-            return units
-        units += 1
+        return bool(cost[linear_sum_assignment(cost)].sum() + work <= units * shift + 1e-9)
+
+    return least + bisect_left(range(least, least + zones), True, key=enough)
 
 
 def _routed_bound(

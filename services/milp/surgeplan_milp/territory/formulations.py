@@ -57,7 +57,8 @@ class Routes(ABC):
             fleets.append(model.new_int_var(0, int(request.most_units[site]), ""))
             least = int(request.least_units[site]) * is_open
             model.add_max_equality(fleets[-1], [least, total(self.leaving[site])])
-        self.units = model.new_int_var(request.site_count, int(request.most_units.sum()), "")
+        fewest = int(np.sort(request.least_units)[: request.site_count].sum())
+        self.units = model.new_int_var(fewest, int(request.most_units.sum()), "")
         model.add(self.units == total(fleets))
 
     def join(self, tail: int, head: int, used: Any) -> None:

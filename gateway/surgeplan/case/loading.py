@@ -10,6 +10,7 @@ from surgeplan.case.oddities import check_headings, check_points, check_together
 from surgeplan.case.places import Places, read_places
 from surgeplan.case.plan_ids import with_restored_ids
 from surgeplan.case.roads import with_roads
+from surgeplan.case.statuses import with_listed_statuses
 from surgeplan.case.target_area import within_target_area
 from surgeplan.faults import Faults, InputError, quote
 from surgeplan.schema.base import Notice
@@ -77,6 +78,7 @@ def load_case(document: object, sources: Sources, faults: Faults) -> Case | None
     start_from = _start_from(scenario, sources, faults)
     if zones is None or sites is None:
         return None
+    sites = with_listed_statuses(sites, scenario, faults)
     check_together(zones, sites)
     _check_households(scenario, zones.table)
     if travel.metric == "euclidean":

@@ -19,6 +19,7 @@ from surgeplan.schema.travel import TravelSettings
 SCENARIO_FORMAT = 1
 MODEL_NAMES = ("dispensing", "coverage", "siting", "availability", "territory", "phased")
 
+SiteId = Annotated[str, Field(coerce_numbers_to_str=True)]
 PlanSource = Annotated[
     Annotated[GivenPlan, Tag("<plan>")] | Annotated[str, Tag("<path>")],
     Discriminator(lambda value: "<path>" if isinstance(value, str) else "<plan>"),
@@ -57,6 +58,8 @@ class Scenario(Settings):
     sites: TableSource | None = optional(
         "Candidates: `id`, coordinates, `name`, `status`. By default, the zones."
     )
+    required_sites: list[SiteId] | None = optional("Ids that must open, whatever their `status`.")
+    excluded_sites: list[SiteId] | None = optional("Ids that stay closed, whatever their `status`.")
     travel: TravelSettings = Field(description="How trips are measured.")
     target_area: TargetArea | None = optional("Plan only for the zones in this area.")
     dispensing: DispensingSettings | None = optional("Mass dispensing with queues.")

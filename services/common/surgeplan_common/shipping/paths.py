@@ -2,6 +2,9 @@
 
 Nodes are the sites, then the periods' shortages, then the last resort, then the sink. A parcel is
 the part of a customer's demand that one node holds; an arc hands a parcel to another node.
+
+Ties abound, and a small parcel could be passed to and fro almost for ever. As in Edmonds and
+Karp's algorithm, one node is drained at a time and ties go to the path with the fewest arcs.
 """
 
 from typing import NamedTuple
@@ -44,6 +47,7 @@ class Work(NamedTuple):
     excess: Floats
     taken: Floats
     distance: Floats
+    hops: Indices
     previous: Indices
     settled: Flags
     # Nodes by nodes: the cheapest hand-over, and its parcel.
@@ -159,10 +163,10 @@ def _find_arcs(market: Market, work: Work, nodes: Counts, node: int) -> None:
 @inner
 def _nearest_deficit(market: Market, work: Work, nodes: Counts, price: Floats, node: int) -> int:
     """Run Dijkstra's algorithm on reduced costs. Return -1 if only rounding is left."""
-    sink, distance = len(price) - 1, work.distance
+    sink, distance, hops = len(price) - 1, work.distance, work.hops
     for other in nodes:
         distance[other], work.settled[other] = np.inf, False
-    distance[node] = 0.0
+    distance[node], hops[node] = 0.0, 0
     while node >= 0 and work.excess[node] >= 0:
         work.settled[node] = True
         if node != sink:
@@ -172,14 +176,17 @@ def _nearest_deficit(market: Market, work: Work, nodes: Counts, price: Floats, n
         else:
             for other in nodes:
                 work.arc_cost[sink, other] = 0 if work.taken[other] > 0 else np.inf
-        base, nearest, least = distance[node] - price[node], -1, np.inf
+        base, steps = distance[node] - price[node], hops[node] + 1
+        nearest, least, fewest = -1, np.inf, -1
         for other in nodes:
             if not work.settled[other]:
                 through = base + work.arc_cost[node, other] + price[other]
-                if through < distance[other]:
-                    distance[other], work.previous[other] = through, node
-                if distance[other] < least:
-                    nearest, least = other, distance[other]
+                if through < distance[other] or (
+                    through == distance[other] and steps < hops[other]
+                ):
+                    distance[other], hops[other], work.previous[other] = through, steps, node
+                if distance[other] < least or (distance[other] == least and hops[other] < fewest):
+                    nearest, least, fewest = other, distance[other], hops[other]
         node = nearest
     return node
 
@@ -226,15 +233,18 @@ def balance(market: Market, work: Work, nodes: Counts, price: Floats, rise: floa
     """Move parcels until no node is over its capacity, and return what is left of `rise`.
 
     The dual value only rises. Once it has risen by more than `rise`, the work stops there.
+    NaN means that it ran out of parcels or of steps.
     """
+    source, paths = nodes[0], 0
     while rise >= 0:
-        source = nodes[0]
-        for node in nodes:
-            if work.excess[node] > work.excess[source]:
-                source = node
+        if not paths or work.excess[source] <= market.tiny:
+            for node in nodes:
+                if work.excess[node] > work.excess[source]:
+                    source = node
         if work.excess[source] <= market.tiny:
             break
-        if work.free[1] + len(nodes) > len(work.amount):
+        paths += 1
+        if work.free[1] + len(nodes) > len(work.amount) or paths > len(work.amount) * len(nodes):
             return np.nan
         target = _nearest_deficit(market, work, nodes, price, source)
         if target < 0:

@@ -1,5 +1,6 @@
 """Solves one schedule after another in the same work space."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,17 +30,19 @@ def make_market(problem: PhasedProblem) -> Market:
     # No chain of hand-overs costs this much, so a floor is missed only if it must be.
     dearest = lists.cost.max(initial=0) + problem.shortage_cost
     last_resort = 2 * (lists.site_count + 2) * dearest or 1.0
+    # Costs lie on a grid on which their sums are exact, so that ties are seen as ties.
+    grid = 2.0 ** (math.ceil(math.log2(last_resort)) - 47)
     allowance = (1 - problem.min_service) * problem.totals
     return Market(
         np.searchsorted(lists.site[order], np.arange(lists.site_count + 1)),
         lists.zone_of_entries()[order],
-        lists.cost[order],
+        np.round(lists.cost[order] / grid) * grid,
         problem.demand.ravel(),
         np.r_[np.minimum(problem.stock, total), allowance, np.finfo(float).max, 0],
         periods,
         problem.carry_over,
-        float(problem.shortage_cost),
-        float(last_resort),
+        round(problem.shortage_cost / grid) * grid,
+        round(last_resort / grid) * grid,
         1e-13 * total,
     )
 
@@ -65,6 +68,7 @@ class Shipper:
             excess=np.zeros(nodes),
             taken=np.zeros(nodes),
             distance=np.zeros(nodes),
+            hops=np.zeros(nodes, np.int32),
             previous=np.zeros(nodes, np.int32),
             settled=np.zeros(nodes, np.bool_),
             arc_cost=np.zeros((nodes, nodes)),
@@ -87,7 +91,7 @@ class Shipper:
             market, work, nodes, price, cutoff - assign(market, work, nodes, opens, wanted, price)
         )
         if np.isnan(left):
-            raise MemoryError("the shipments were split into more parcels than there is room for")
+            raise ArithmeticError("the shipments did not settle")
         if left < 0:
             return None
         used = np.flatnonzero(work.amount[: work.free[1]] > 0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from surgeplan_common.arrays import Flags, Floats, Indices
-from surgeplan_common.compiled import inner, lean_kernel
+from surgeplan_common.compiled import inner, kernel, lean_kernel
 from surgeplan_common.contracts.phased import CLOSED, PhasedProblem
 from surgeplan_common.shipping.paths import Market
 from surgeplan_milp.knapsack import fill_knapsack
@@ -45,24 +45,43 @@ def relax(problem: PhasedProblem, market: Market) -> Volume:
     return Volume(oracle, start, sizes, 0.0, np.inf)
 
 
-@lean_kernel
+@kernel
 def _value_openings(
     market: Market, choices: Flags, worth: Floats, margins: Floats, gain: Floats, size: Floats
 ) -> None:
-    periods = market.periods
+    periods, demand, zones = market.periods, market.demand, len(worth) // market.periods
+    highest, firsts, costs = np.empty(zones), np.empty(zones, np.int64), np.empty(zones)
+    gains, sizes = np.empty(len(worth)), np.empty(len(worth))
+    for zone in range(zones):
+        highest[zone] = 0
+        for customer in range(zone * periods, (zone + 1) * periods):
+            highest[zone] = max(highest[zone], worth[customer])
     for site in range(len(choices)):
-        for period in range(periods):
+        near = 0  # The zones that are worth a trip in some period.
+        for pair in range(market.site_starts[site], market.site_starts[site + 1]):
+            firsts[near], costs[near] = market.zone[pair] * periods, market.cost[pair]
+            near += market.cost[pair] < highest[market.zone[pair]]
+        # With carry-over an earlier opening only adds customers and raises the margin, so those
+        # below a later opening's margin need no second look.
+        count, margin = 0, 0.0
+        for period in range(periods - 1, -1, -1):
+            if not market.carry_over:
+                count, margin = 0, 0.0
+            for at in range(near):
+                customer = firsts[at] + period
+                gains[count], sizes[count] = worth[customer] - costs[at], demand[customer]
+                count += (gains[count] > margin) & (sizes[count] > 0)
             if not choices[site, period]:
                 continue
-            count, end = 0, periods if market.carry_over else period + 1
-            for pair in range(market.site_starts[site], market.site_starts[site + 1]):
-                first, cost = market.zone[pair] * periods, market.cost[pair]
-                for customer in range(first + period, first + end):
-                    if worth[customer] > cost and market.demand[customer] > 0:
-                        gain[count], size[count] = worth[customer] - cost, market.demand[customer]
-                        count += 1
+            for at in range(count):
+                gain[at], size[at] = gains[at], sizes[at]
             found = fill_knapsack(gain, size, count, market.capacity[site])
             margins[site, period, 0], margins[site, period, 1], margins[site, period, 2] = found
+            kept, margin = 0, found[1] * (1 - 1e-12)
+            for at in range(count if market.carry_over else 0):
+                gains[kept], sizes[kept] = gains[at], sizes[at]
+                kept += gains[at] > margin
+            count = kept
 
 
 @lean_kernel

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from surgeplan_common.arrays import Floats, Indices
-from surgeplan_common.contracts.phased import PhasedProblem, ShipPhasedRequest, ShipPhasedResponse
+from surgeplan_common.contracts.phased import (
+    CLOSED,
+    PhasedProblem,
+    ShipPhasedRequest,
+    ShipPhasedResponse,
+)
 from surgeplan_common.shipping.paths import Market
 from surgeplan_common.shipping.shipper import FLOOR_TOLERANCE, Shipper, make_market
 from surgeplan_common.stopping import Cancellation
@@ -70,9 +75,12 @@ class Scorer:
         price = np.zeros(len(opens) + periods + 2) if near is None else near.price.copy()
         if near is not None:
             changed = np.flatnonzero(opens != near.opens)
-            for site in changed:  # Its price is likely to be that of the site that it replaces.
-                replaced = changed[near.opens[changed] == opens[site]]
-                price[site] = near.price[replaced[0]] if len(replaced) else 0
+            for site in changed:  # Guess its price from the site that it replaces, or its peers.
+                peers = changed[near.opens[changed] == opens[site]]
+                if not len(peers):
+                    gaps = np.where(near.opens >= 0, abs(near.opens - opens[site]), periods)
+                    peers = np.flatnonzero(gaps == min(gaps.min(), periods - 1))
+                price[site] = near.price[peers].sum() / max(1, len(peers))
             if not problem.carry_over:
                 touched = np.zeros(periods + 1, np.bool_)
                 touched[opens[changed]] = touched[near.opens[changed]] = True
@@ -86,6 +94,20 @@ class Scorer:
         deficit += np.bincount(parcels.period, parcels.amount * parcels.below_floor, periods)
         meets_floors = bool((deficit <= FLOOR_TOLERANCE * problem.totals).all())
         return Scored(opens, price, cost, deficit, float(fixed + cost.sum()), meets_floors)
+
+
+def cheapest_stock(problem: PhasedProblem) -> Indices:
+    """Return a first guess: each period opens the cheapest stock until its floor is covered."""
+    opens = np.where(problem.required, problem.choices.argmax(axis=1), CLOSED).astype(np.int32)
+    held = 0.0
+    for period, floor in enumerate(problem.min_service * problem.totals):
+        held = held * problem.carry_over + problem.stock[opens == period].sum() - floor
+        free = np.flatnonzero((opens < 0) & problem.choices[:, period] & (problem.stock > 0))
+        unit_cost = problem.fixed_cost[free, period] / problem.stock[free]
+        for site in free[np.argsort(unit_cost, kind="stable")]:
+            if held < 0:
+                opens[site], held = period, held + problem.stock[site]
+    return opens
 
 
 def ship(request: ShipPhasedRequest, _: Cancellation) -> ShipPhasedResponse:

@@ -24,13 +24,13 @@ from surgeplan_milp.phased.annealing import Chain
 from surgeplan_milp.phased.dropping import drop_greedily
 from surgeplan_milp.phased.program import Formulation, shipment_count
 from surgeplan_milp.phased.relaxation import relax
-from surgeplan_milp.phased.schedules import Scored, Scorer
+from surgeplan_milp.phased.schedules import Scored, Scorer, cheapest_stock
 
 # Possible shipments up to which `auto` goes straight to the whole program, `auto` ends with it,
 # and `exact` accepts a case.
-TINY, SMALL, MOST_EXACT = 1_500, 30_000, 300_000
+TINY, SMALL, MOST_EXACT = 300, 30_000, 300_000
 STEPS_PER_ITERATION = 100
-MOST_ASCENT_ITERATIONS = 25
+MOST_ASCENT_ITERATIONS = 15
 MOVES_PER_ITERATION = 100
 MOVES_PER_CHOICE = 100  # In one cooling.
 CLOSED_GAP = 1e-6
@@ -65,7 +65,8 @@ class Search:
         self.problem, self.market = problem, make_market(problem)
         self.scorer = Scorer(problem, self.market)
         self.best: Scored | None = None
-        self.bound, self.iterations = 0.0, 0
+        cheapest = np.minimum(problem.neighbours.nearest()[1], problem.shortage_cost)
+        self.bound, self.iterations = float((cheapest[:, None] * problem.demand).sum()), 0
         self.favour: Floats = np.zeros(problem.choices.shape)
 
     def steps(self, request: SolvePhasedRequest, budget: Budget) -> Iterator[None]:
@@ -81,6 +82,9 @@ class Search:
             first = self.problem.choices.argmax(axis=1)
             self.offer(np.where(allowed | (request.start < 0), request.start, first))
             yield
+        if not dropping:
+            self.offer(cheapest_stock(self.problem))
+            yield
         if self.best is None or not self.best.meets_floors:
             self.count_stock(budget, keep=not dropping)
             yield
@@ -89,7 +93,7 @@ class Search:
             return
         whole = request.method == PhasedMethod.EXACT or size <= SMALL
         if size > TINY:
-            yield from self.ascend(budget.part(0.15 if whole else 0.3))
+            yield from self.ascend(budget.part(0.15 if whole else 0.4))
             rounding = Formulation(self.problem, 1 - 2 * self.favour)
             self.offer(rounding.solve(budget.part(0.05), gap=0.02).opens)
             yield

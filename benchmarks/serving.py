@@ -13,7 +13,7 @@ import psutil
 from benchmarks.harness import effort, publish, table
 from benchmarks.rig.postgres import running_postgres
 from benchmarks.rig.servers import Server, Servers, running_servers, until
-from benchmarks.rig.towns import endless, town
+from benchmarks.rig.towns import Json, endless, town
 from surgeplan.examples import example_scenario
 from surgeplan_common.contracts.call import SERVICE_NAMES
 
@@ -92,13 +92,19 @@ def idle_and_loaded(name: str, gateway: Server, servers: Servers, seconds: float
     ]
 
 
+def small(seed: int) -> Json:
+    scenario = town(seed=seed)
+    if seed % 10:
+        del scenario["dispensing"]
+        scenario["siting"] = {"objective": "min_total_travel", "site_count": 2}
+    return scenario
+
+
 def memory(gateway: Server, count: int) -> tuple[list[tuple[int, float]], float]:
     """Return the megabytes after each fifth of the solves, and the solves a second."""
 
     def solve(seed: int) -> None:
-        if (job := gateway.finished(gateway.submit("solves", town(seed=seed))))[
-            "state"
-        ] != "succeeded":
+        if (job := gateway.finished(gateway.submit("solves", small(seed))))["state"] != "succeeded":
             raise SystemExit(f"A solve did not succeed: {job}")
 
     start, readings = time.monotonic(), []
@@ -126,7 +132,9 @@ def main() -> None:
             rows.append(idle_and_loaded("Five processes, Postgres", gateway, servers, seconds))
             sizes = {name: megabytes(part) for name, part in ({"gateway": gateway} | parts).items()}
         with running_servers() as servers:
-            gateway = servers.gateway(database_url=postgres.new_database()).ready()
+            gateway = servers.gateway(
+                database_url=postgres.new_database(), max_running_jobs=4
+            ).ready()
             readings, per_second = memory(gateway, solve_count)
     (first, low), (last, high) = readings[0], readings[-1]
     publish(
@@ -147,6 +155,7 @@ def main() -> None:
         "Resident memory of the five processes afterwards, in MB:",
         table(list(sizes), [[f"{size:.0f}" for size in sizes.values()]]),
         f"One process with all four services, on Postgres, did {solve_count:,} solves of 12 zones "
+        "(one in ten for dispensing, the rest for siting) "
         f"at {per_second:.1f} a second. From solve {first:,} to solve {last:,} its resident memory "
         f"changed by {high - low:+.1f} MB ({high / low - 1:+.1%}).",
         table(

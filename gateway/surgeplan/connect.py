@@ -14,8 +14,7 @@ LONGEST_SOCKET_PATH = 100
 
 
 @contextmanager
-def connect(*, preload: bool = False) -> Iterator[Services]:
-    """A server sets `preload`, so that its threads do not race to import the solvers."""
+def connect(*, long_lived: bool = False) -> Iterator[Services]:
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="surgeplan-"))
         addresses: dict[ServiceName, str] = {}
@@ -24,7 +23,7 @@ def connect(*, preload: bool = False) -> Iterator[Services]:
             if address := os.environ.get(f"SURGEPLAN_{name.upper()}_ADDRESS", "").strip(", "):
                 addresses[name], credentials[name] = address, client_credentials()
             else:
-                service = start_service(name, _private_address(folder, name), preload=preload)
+                service = start_service(name, _private_address(folder, name), long_lived=long_lived)
                 stack.callback(service.server.stop, 0)
                 addresses[name] = service.address
         services = Services(addresses, credentials)

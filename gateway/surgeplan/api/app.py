@@ -80,7 +80,7 @@ def _running(data_dir: Path, settings: ServerSettings) -> Iterator[Runner]:
     engine = open_database(settings.database_url, data_dir)
     with (
         tracing.exporting("gateway"),
-        connect(preload=True) as services,
+        connect(long_lived=True) as services,
         closing(Runner(engine, services, settings)) as runner,
     ):
         yield runner

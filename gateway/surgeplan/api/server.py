@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,6 +31,7 @@ def run_gateway(host: str, port: int, data_dir: Path, settings: ServerSettings) 
             "SURGEPLAN_API_KEYS or SURGEPLAN_OIDC_ISSUER, or pass --allow-unauthenticated.",
         )
     start_logging("gateway")
+    sys.setswitchinterval(0.001)  # The longest that a solver keeps a request from the GIL.
     # Tried now, so that a fault is one clear message and not a failed start-up.
     client_credentials()
     open_database(settings.database_url, data_dir).dispose()

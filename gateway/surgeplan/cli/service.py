@@ -55,7 +55,7 @@ def _run(name: ServiceName, address: str, drain_seconds: float, open_to_all: boo
         )
     logs.start_logging(name)
     with tracing.exporting(name):
-        running = start_service(name, address, preload=True, credentials=credentials)
+        running = start_service(name, address, long_lived=True, credentials=credentials)
         stop = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: stop.set())

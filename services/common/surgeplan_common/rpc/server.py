@@ -5,10 +5,13 @@ For each of a service's proto files, `surgeplan_<service>.adapters.<file>` lists
 
 import importlib
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +31,7 @@ from surgeplan_common.stopping import Cancellation, CancelledError
 log = logging.getLogger("surgeplan.service")
 
 MAX_CALLS_AT_ONCE = 32
+SOLVER_NICENESS = 5  # More would starve a search on a machine that has other work.
 SERVER_OPTIONS = [
     ("grpc.so_reuseport", 0),  # Else two servers would share a port unawares.
     ("grpc.http2.max_ping_strikes", 0),  # Callers ping to see that a silent search is alive.
@@ -92,12 +96,21 @@ def _respond(
     context.set_trailing_metadata(((protos.COMPILE_SECONDS, f"{compiled:.3f}"),))
 
 
+def _give_way() -> None:
+    """Lower this thread's priority, and so that of the threads that it starts."""
+    if sys.platform == "linux":  # Elsewhere a priority belongs to the whole process.
+        with suppress(OSError):
+            os.nice(SOLVER_NICENESS)
+
+
 class _Router(grpc.GenericRpcHandler):
     """Imports an adapter on its first call, so that a command loads only its own model."""
 
-    def __init__(self, service: ServiceName) -> None:
+    def __init__(self, service: ServiceName, long_lived: bool) -> None:
         self._service = service
-        self._workers = ThreadPoolExecutor(MAX_CALLS_AT_ONCE, thread_name_prefix=service)
+        self._workers = ThreadPoolExecutor(
+            MAX_CALLS_AT_ONCE, service, initializer=_give_way if long_lived else None
+        )
         self.files = {
             protos.descriptor_of(service, file).full_name: file for file in protos.files_of(service)
         }
@@ -142,12 +155,15 @@ def start_service(
     name: ServiceName,
     address: str,
     *,
-    preload: bool = False,
+    long_lived: bool = False,
     credentials: grpc.ServerCredentials | None = None,
 ) -> RunningService:
-    """Listen on `address`; port 0 takes a free one."""
-    router = _Router(name)
-    if preload:
+    """Listen on `address`; port 0 takes a free one.
+
+    A `long_lived` service imports its solvers now, and runs them behind short requests.
+    """
+    router = _Router(name, long_lived)
+    if long_lived:
         for file in router.files.values():
             router.handlers(file)
     server = grpc.server(

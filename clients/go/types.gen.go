@@ -171,6 +171,7 @@ const (
 	TravelSettingsMetricMatrix      TravelSettingsMetric = "matrix"
 	TravelSettingsMetricNetwork     TravelSettingsMetric = "network"
 	TravelSettingsMetricRectilinear TravelSettingsMetric = "rectilinear"
+	TravelSettingsMetricRoad        TravelSettingsMetric = "road"
 )
 
 // Defines values for TravelSettingsSpeedLaw.
@@ -1385,6 +1386,15 @@ type Provenance struct {
 	Version string `json:"version"`
 }
 
+// RoadFile An OpenStreetMap extract in a file, or in a dataset uploaded to a server.
+type RoadFile struct {
+	// Dataset The id of an uploaded dataset.
+	Dataset *string `json:"dataset,omitempty"`
+
+	// File A path from the scenario's folder. A server refuses it.
+	File *string `json:"file,omitempty"`
+}
+
 // RunProgress How far a job has come.
 type RunProgress struct {
 	// Bound A proven limit on any plan's value.
@@ -1423,6 +1433,9 @@ type Scenario struct {
 	// DistanceUnit The unit of every distance, radius, x and y, and of speed (per hour).
 	DistanceUnit ScenarioDistanceUnit `json:"distance_unit"`
 
+	// ExcludedSites Ids that stay closed, whatever their `status`.
+	ExcludedSites []string `json:"excluded_sites,omitempty"`
+
 	// FormatVersion This format's version. Default: 1.
 	FormatVersion *int64 `json:"format_version,omitempty"`
 
@@ -1431,6 +1444,9 @@ type Scenario struct {
 
 	// Phased Which sites do we open when, as an outbreak moves?
 	Phased *PhasedSettings `json:"phased,omitempty"`
+
+	// RequiredSites Ids that must open, whatever their `status`.
+	RequiredSites []string `json:"required_sites,omitempty"`
 
 	// Search How to search, and when to stop.
 	Search *SearchSettings `json:"search,omitempty"`
@@ -2095,6 +2111,12 @@ type TerritorySettingsDispatch string
 
 // TravelSettings How trips are measured.
 type TravelSettings struct {
+	// ClosedAreas GeoJSON with one or more polygons, or its file. Roads in them are closed.
+	ClosedAreas any `json:"closed_areas,omitempty"`
+
+	// ClosedRoads OpenStreetMap way ids, or roads' names or route numbers.
+	ClosedRoads []any `json:"closed_roads,omitempty"`
+
 	// Edges Undirected edges: `from`, `to`, `distance`.
 	Edges any `json:"edges,omitempty"`
 
@@ -2103,6 +2125,18 @@ type TravelSettings struct {
 
 	// Metric How distance is found.
 	Metric TravelSettingsMetric `json:"metric"`
+
+	// RoadSpeedFactor Multiplies every road's speed: 0.5 doubles driving times. By default 1.
+	RoadSpeedFactor *float64 `json:"road_speed_factor,omitempty"`
+
+	// RoadSpeeds Distance units an hour by class of road, such as `residential`, where no limit is mapped.
+	RoadSpeeds map[string]float64 `json:"road_speeds,omitempty"`
+
+	// Roads An OpenStreetMap extract: .osm.pbf or .osm.
+	Roads any `json:"roads,omitempty"`
+
+	// SnapWarningDistance Warn of places farther than this from a road, in the distance unit. By default 500 m.
+	SnapWarningDistance *float64 `json:"snap_warning_distance,omitempty"`
 
 	// Speed Distance units an hour.
 	Speed *float64 `json:"speed,omitempty"`
@@ -2183,4 +2217,4 @@ type ZoneMinutes struct {
 	Zone string `json:"zone"`
 }
 
-// From schemas/plain-types.json, git blob 67bcecd9726c758b6e19045bf431c6563f1a6acc.
+// From schemas/plain-types.json, git blob 870b6b8ee7f3c41fcd984a4dddc7e4f2b7c841a1.

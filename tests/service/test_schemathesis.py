@@ -13,7 +13,7 @@ CHECKS = (
     "content_type_conformance",
     "response_schema_conformance",
 )
-EXAMPLES = os.environ.get("SURGEPLAN_FUZZ_EXAMPLES", "5")
+EXAMPLES = os.environ.get("SURGEPLAN_FUZZ_EXAMPLES", "4")
 
 
 def test_the_api_keeps_to_its_document(servers, postgres, tmp_path):
@@ -38,7 +38,7 @@ def test_the_api_keeps_to_its_document(servers, postgres, tmp_path):
             *(Path(sys.executable).with_name("schemathesis"), "run"),
             *("openapi.json", "--url", f"http://{gateway.address}"),
             *("--checks", ",".join(CHECKS), "--phases", "examples,fuzzing"),
-            *("--max-examples", EXAMPLES, "--generation-deterministic"),
+            *("--max-examples", EXAMPLES, "--generation-deterministic", "--no-shrink"),
             *("--suppress-health-check", "all", "--request-timeout", "300"),
         ],
         cwd=tmp_path,

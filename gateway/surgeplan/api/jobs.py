@@ -30,6 +30,15 @@ IdempotencyKey = Annotated[
         description="Sent again with the same body, it returns the same job; with another, 409.",
     ),
 ]
+# The schema of a stream of events describes one event.
+EVENT = {
+    "type": "object",
+    "properties": {"data": {"type": "string", "description": "A job, as JSON."}},
+}
+EVENTS = {
+    "description": "One event for each change.",
+    "content": {"text/event-stream": {"schema": EVENT}},
+}
 
 
 class EventStream(StreamingResponse):
@@ -104,7 +113,11 @@ def job_routes(kind: JobKind) -> APIRouter:
         await promptly(lambda: caller.runner.remove(find_job(caller, name, id)["id"]))
 
     @router.get(
-        "/{id}/events", operation_id=f"follow_{name}", status_code=200, response_class=EventStream
+        "/{id}/events",
+        operation_id=f"follow_{name}",
+        status_code=200,
+        response_class=EventStream,
+        responses={200: EVENTS},
     )
     async def follow(id: JobId, caller: Caller, request: Request) -> EventStream:
         """Send the job, less its result, as a server-sent event on each change until it ends."""

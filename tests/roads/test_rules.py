@@ -129,6 +129,10 @@ def test_nodes_may_follow_their_ways_be_negative_or_be_missing(drive):
     assert drive(text)[0, 1] == about(3)
 
 
+def test_an_extract_saved_on_windows_reads_the_same(drive):
+    assert drive("\ufeff" + block().replace("\n", "\r\n"))[0, 1] == about(1)
+
+
 def test_the_graph_is_cached_and_a_damaged_cache_is_rebuilt(drive, road_cache, monkeypatch):
     first = drive(block())
     [cached] = road_cache.iterdir()

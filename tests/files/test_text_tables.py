@@ -1,8 +1,10 @@
 import csv
 import gzip
+import io
 import json
 
 import pytest
+import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,6 +52,10 @@ SAVED = {
     "footer": CLEAN + "\nSource: the county\nAsk the planning office for more\n",
     "repeated header": as_text([HEADER, ROWS[0], HEADER, *ROWS[1:]]),
     "guarded zeros": CLEAN.replace("01001", '"=""01001"""'),
+    "units": as_text([HEADER, ["", "", "(degrees)", "(degrees)", "households"], *ROWS]),
+    "fenced": f"```csv\n{CLEAN}```\n",
+    "wide digits": CLEAN.replace("950", "\uff19\uff15\uff10"),
+    "two encodings": CLEAN.encode().replace("é".encode(), b"\xe9"),
     "gzip": gzip.compress(CLEAN.encode()),
     "zip": as_zip({"in/zones.csv": CLEAN, "__MACOSX/._zones.csv": "junk"}),
     "json": json.dumps(EXPECTED),
@@ -145,6 +151,7 @@ def test_a_guessed_encoding_is_named_and_can_be_set(read):
         ("id,demand\na,1\nb,1_0\n", "not_a_number", 3),
         ("id,pop2010,pop2020\na,1,2\n", "ambiguous_column", None),
         ("id,demand,demand\na,1,2\n", "ambiguous_column", None),
+        ("id,demand\na,-\nb,1\n", "missing_value", 2),
         ("id,demand\n", "empty_table", None),
         ("<html><table>", "unreadable_file", None),
     ],
@@ -196,6 +203,17 @@ def test_addresses_without_coordinates_are_told_so(read):
 def test_a_workbook_keeps_zeros_that_only_its_format_shows(read):
     data = as_workbook({"Sheet1": [["id", "demand"], [1001, 5]]}, number_format="00000")
     assert read(data).rows == [{"id": "01001", "demand": 5}]
+
+
+def test_a_failed_formula_is_not_an_empty_cell(read):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["id", "capacity"])
+        sheet.write("A2", "a")
+        sheet.write_formula("B2", "=1/0", value="#DIV/0!")
+    (fault,) = read(file.getvalue(), "sites").faults
+    assert (fault.row, fault.column, fault.value) == (2, "capacity", "#DIV/0!")
 
 
 def test_sheets_are_chosen_by_role_or_by_name(read):

@@ -84,7 +84,7 @@ def read_edges(
         table.warn("ids_restored", restored_text(restored))
     ends = np.zeros((2, len(table)), np.int32)
     for end, column, places in zip(ends, ("from", "to"), names, strict=True):
-        if table.require(column, faults) and _all_given(table, column, places, faults):
+        if table.require(column, faults) and all_given(table, column, places, faults):
             # Junctions need not be zones or sites.
             end[:] = [nodes.setdefault(restored.get(p, p), len(nodes)) for p in places]
     length = table.numbers(measure.value, faults) * _scale(table, measure, unit)
@@ -117,7 +117,7 @@ def _scale(table: Table, measure: Measure, unit: str) -> float:
     return UNIT_METRES[given or unit] / UNIT_METRES[unit]
 
 
-def _all_given(table: Table, column: str, places: list[str], faults: Faults) -> bool:
+def all_given(table: Table, column: str, places: list[str], faults: Faults) -> bool:
     blank = [row for row, place in enumerate(places) if not place] if "" in places else []
     message = "The id is empty. Give one, or drop the row."
     faults.extend(table.fault("missing_value", message, row, column) for row in blank)
@@ -128,7 +128,7 @@ def _nodes_of(
     table: Table, column: str, places: Places, nodes: dict[str, int], faults: Faults
 ) -> Indices:
     labels = table.texts(column)
-    if not (table.require(column, faults) and _all_given(table, column, labels, faults)):
+    if not (table.require(column, faults) and all_given(table, column, labels, faults)):
         return np.full(len(table), UNKNOWN, np.int32)
     known = dict.fromkeys(places.table.all_ids, LEFT_OUT) | {i: nodes[i] for i in places.ids}
     distinct = dict.fromkeys(labels)

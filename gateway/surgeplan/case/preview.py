@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surgeplan.case.links import measure_in, one_row_a_pair, pair_lengths
+from surgeplan.case.links import all_given, measure_in, one_row_a_pair, pair_lengths
 from surgeplan.case.oddities import check_headings, check_points
 from surgeplan.case.places import read_places
 from surgeplan.faults import Faults, InputError
@@ -101,7 +101,8 @@ def _pairs(table: Table, faults: Faults) -> dict[str, list[Any]]:
         end: table.texts(end) for end in ("zone", "site") if table.require(end, faults)
     }
     codes = []
-    for labels in columns.values():
+    for end, labels in columns.items():
+        all_given(table, end, labels, faults)
         numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
         codes.append(np.array([numbers[label] for label in labels], np.int64))
     for measure in dict.fromkeys((measure_in(table), measure_in(table, prefer_minutes=True))):

@@ -7,7 +7,7 @@ from typing import Any
 from surgeplan.faults import quote
 from surgeplan.schema.parsing import parse
 from surgeplan.schema.plan import GivenPlan, Plan
-from surgeplan.tables.encodings import decode
+from surgeplan.tables.encodings import decode, without_fence
 from surgeplan.tables.limits import MOST_NESTING, check_size, refusal, repeated_key, too_deep
 from surgeplan.tables.sources import Content
 
@@ -21,7 +21,10 @@ class _RepeatedKeyError(Exception):
 
 def read_document(content: Content) -> Any:
     check_size(content.name, len(content.data))
-    return parse_document(content.name, decode(content)[0])
+    text, guess = decode(content)
+    if guess not in (None, "utf-8", "cp1252"):  # Old Notepad's is the only guess safe in silence.
+        raise refusal(content.name, "bad_encoding", "The file is not in UTF-8. Save it as that.")
+    return parse_document(content.name, without_fence(text))
 
 
 def parse_document(file: str, text: str) -> Any:

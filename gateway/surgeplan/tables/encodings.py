@@ -17,11 +17,12 @@ MARKS = (
 # Excel's "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)", then Central European Windows.
 LATIN_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250")
 USUAL = set("àáâãäåæçèéêëíîïñóôõöøùúûüßąćčęěłńřśšůźżž°€\u2013\u2014\u2019\u201c\u201d\u00a0")
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
 SAMPLE_BYTES = 200_000
 
 
 def decode(content: Content, encoding: str | None = None) -> tuple[str, str | None]:
-    """Return the text and, if the encoding had to be guessed, a sentence that says so."""
+    """Return the text and, if it had to be guessed, the encoding."""
     data = content.data
     if encoding := encoding or _shown_encoding(data):
         try:
@@ -39,18 +40,32 @@ def decode(content: Content, encoding: str | None = None) -> tuple[str, str | No
             "a zipped shapefile or a GeoPackage."
         )
         raise refusal(content.name, "unreadable_file", message)
-    try:
-        return data.decode(), None
-    except UnicodeDecodeError:
-        encoding = _guess(data)
-    text = data.decode(encoding, "replace")
+    text = data.decode(errors="surrogateescape")
+    if text.isascii() or not (strays := len(STRAY_BYTE.findall(text))):
+        return text, None
+    if len(re.findall(r"[\u00c0-\u017f]", text)) >= strays:  # UTF-8, with something pasted in.
+        return STRAY_BYTE.sub(_as_western, text), "utf-8"
+    return data.decode(encoding := _guess(data), "replace"), encoding
+
+
+def guess_text(text: str, encoding: str) -> str:
     odd = re.search(r"[^\x00-\x7f]", text)
     at = odd.start() if odd else 0
     example = re.sub(r"\s", " ", text[max(0, at - 12) : at + 12])
-    return text, (
-        f"The file is not in UTF-8, and was read as {encoding}, which gives {quote(example)}. "
-        'If that is wrong, set "encoding".'
+    return (
+        f"The file is not wholly in UTF-8. It was read as {encoding}, which gives "
+        f'{quote(example)}. If that is wrong, set "encoding".'
     )
+
+
+def without_fence(text: str) -> str:
+    """Drop the backticks round a text that was copied from a chat or a README."""
+    fenced = re.fullmatch(r"\s*```\w*(\s.*)```\s*", text, re.DOTALL)
+    return fenced[1] if fenced else text
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _shown_encoding(data: bytes) -> str | None:

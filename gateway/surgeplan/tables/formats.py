@@ -7,7 +7,7 @@ from surgeplan.schema.tables import TableOptions
 from surgeplan.tables.archives import Archive, gunzip
 from surgeplan.tables.delimited import read_delimited
 from surgeplan.tables.documents import looks_like_json, parse_document
-from surgeplan.tables.encodings import decode
+from surgeplan.tables.encodings import decode, guess_text, without_fence
 from surgeplan.tables.grid import Grid, grid_of_records, only_sheet
 from surgeplan.tables.headings import header_score
 from surgeplan.tables.limits import refusal
@@ -74,7 +74,7 @@ def _read_unpacked(content: Content, options: TableOptions, role: str) -> Grid:
         if content.data.startswith(start):
             raise refusal(content.name, "unreadable_file", message)
     text, guess = decode(content, options.encoding)
-    if not text.strip():
+    if not (text := without_fence(text)).strip():
         raise refusal(content.name, "empty_table", "The file is empty. Add some rows.")
     if (
         text.lstrip()[:20]
@@ -89,7 +89,7 @@ def _read_unpacked(content: Content, options: TableOptions, role: str) -> Grid:
         fitness = partial(header_score, role=role, options=options)
         grid = read_delimited(content.name, text, options.separator, fitness)
     if guess:
-        grid.warn("encoding_guessed", guess)
+        grid.warn("encoding_guessed", guess_text(text, guess))
     return grid
 
 

@@ -17,6 +17,10 @@ from surgeplan.tables.numbers import is_number, is_word, readings
 MOST_TITLE_ROWS = 40
 MOST_FOOTER_ROWS = 40
 TOTAL = re.compile(r"(?:(?:grand|sub) ?)?totals?\b[^\w]*(?:\(.*\))?|sum:?|summe|gesamt", re.I)
+UNIT = re.compile(
+    r"[(\[].*[)\]]|%|°|-|deg(rees)?|km|mi|miles|m|min(utes)?|people|persons|households|count|units?",
+    re.I,
+)
 REMARK = re.compile(
     r"[#*(©-]|(?:sources?|notes?|totals?|page|generated|exported|printed|updated|end of)\b"
     r"|\d+ (?:rows?|records?)\b",
@@ -95,8 +99,9 @@ def cut_body(grid: Grid, header: int | None, start: int) -> Body:
     for at in range(top):
         if any(map(is_number, filled(grid.rows[at]))) and header is None:
             _warn_skipped(grid, at, "a title")
-    if headings and start < len(grid.rows) and grid.rows[start][0] in ("Geography", "id"):
-        start += 1  # The second header of a download from data.census.gov.
+    if headings and start + 1 < len(grid.rows) and _is_second_header(grid.rows[start]):
+        _warn_skipped(grid, start, "a second header")
+        start += 1
     end = _end_of_data(grid, start)
     rows, numbers = grid.rows[start:end], grid.numbers[start:end]
     if header is not None and grid.rows[header] in rows:  # Files joined end to end.
@@ -109,6 +114,17 @@ def cut_body(grid: Grid, header: int | None, start: int) -> Body:
     columns = [cleaned(cells) for cells in zip_longest(*rows)]
     columns += [[None] * len(rows) for _ in range(len(headings) - len(columns))]
     return Body(headings + [""] * (len(columns) - len(headings)), columns, numbers)
+
+
+def _is_second_header(row: Sequence[Any]) -> bool:
+    """Tell a row of units, or the descriptions in a download from data.census.gov."""
+    cells = filled(row)
+    has_id = any(not UNIT.fullmatch(str(c)) and c != "Geography" for c in filled(row[:1]))
+    if has_id or any(map(is_number, cells)):
+        return False
+    return row[0] == "Geography" or 2 * sum(bool(UNIT.fullmatch(str(c))) for c in cells) > len(
+        cells
+    )
 
 
 def _heading(cell: Any) -> str:

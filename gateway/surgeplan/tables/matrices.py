@@ -94,7 +94,10 @@ def _is_long(grid: Grid, options: TableOptions, known: Known | None) -> bool:
             return True
     width = max(len(filled(row)) for row in grid.rows[first : first + SAMPLE_ROWS])
     if len(body) and sum(any(map(is_word, filled(row)[1:])) for row in body) > len(body) / 2:
-        return True
+        # Words past the first column are sites, unless they are names in a wide matrix.
+        firsts = [text_of(row[0]) for row in body]
+        named = len(set(firsts)) == len(firsts) and sum(map(is_number, body[-1][1:])) > 1
+        return not named or any(measure_of(str(cell)) for cell in filled(top[0]))
     if width != 3 or (
         known and len(known.sites) in (2, 3) and len(grid.rows) <= len(known.zones) + 2
     ):

@@ -12,6 +12,7 @@ from surgeplan_common.arrays import Flags, Floats
 
 NOTHING = {"na", "n/a", "nan", "null", "none", "-", "--", "\u2013", "\u2014", "\\n"}
 GROUPING = " '\u00a0\u202f\u2009\u2019"
+TO_ASCII = {0x2212: "-", 0x2013: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 SPELLINGS = {
     mark: re.compile(
@@ -53,7 +54,7 @@ def readings(cell: Any) -> tuple[float, float]:
     if type(cell) is not str:
         usable = isinstance(cell, int | float) and not isinstance(cell, bool)
         return (float(min(max(cell, -1e308), 1e308)) if usable else math.nan,) * 2
-    text = cell.strip().replace("\u2212", "-").replace("\u2013", "-").removeprefix("'")
+    text = cell.strip().translate(TO_ASCII).removeprefix("'")
     if len(text) > 400 or not (dressed := DRESSED.fullmatch(text)):
         return math.nan, math.nan
     brackets, sign, inner_sign, digits, percent = dressed.groups()
@@ -145,7 +146,7 @@ def _plain(cells: Sequence[Any], marks: Marks, degrees: bool) -> Floats | None:
 
 def parse_degrees(cell: Any) -> float:
     """Read -112.07, -112,07, 112.07 W or 112°04'12"W."""
-    text = str(cell).strip().replace("\u2212", "-").replace("\u2013", "-")
+    text = str(cell).strip().translate(TO_ASCII)
     if len(text) > 60 or not (angle := DEGREES.fullmatch(text)):
         point, comma = readings(cell)
         return comma if math.isnan(point) else point

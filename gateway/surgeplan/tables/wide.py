@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from surgeplan.faults import some_of
+from surgeplan.faults import quote, some_of
 from surgeplan.schema.tables import TableOptions
 from surgeplan.tables.grid import Grid, cleaned, filled
 from surgeplan.tables.headings import header_score, matches, measure_of
@@ -79,6 +79,8 @@ def _wide_parts(
         raise grid.refusal("empty_table", "The table has no rows. Add some.")
     whole = known is not None and not headed and len(body.columns) == len(known.sites)
     used = list(range(len(body.columns))) if whole else list(range(used[0], used[-1] + 1))
+    if headed:
+        used = _ids_then_values(grid, body, used)
     headings, values = [body.headings[at] for at in used], [body.columns[at] for at in used]
     corner = headings[0]
     if _has_side_labels(corner if headed else None, values, options, known):
@@ -86,12 +88,29 @@ def _wide_parts(
     return headings if headed else None, None, values, body.numbers, ""
 
 
+def _ids_then_values(grid: Grid, body: Body, used: list[int]) -> list[int]:
+    """Put the column of ids first, and leave out any other column of words, such as names."""
+    ids = next(
+        (at for at in used if matches("(?:zone|site|geo)?id|zone|site", body.headings[at])), used[0]
+    )
+    kept = [ids]
+    for at in used:
+        cells = filled(body.columns[at])
+        if at != ids and len(cells) > 1 and all(map(is_word, cells)):
+            grid.warn("unused_column", f"The column {quote(body.headings[at])} holds no trips.")
+        elif at != ids:
+            kept.append(at)
+    return kept
+
+
 def _first_wide_row(grid: Grid, options: TableOptions) -> int:
     if options.header_row in grid.numbers:
         return grid.numbers.index(options.header_row)
     # A row of a matrix may be nearly empty, so only a lone text counts as a title.
     for at, row in enumerate(grid.rows[:SAMPLE_ROWS]):
-        cells = filled(row)
+        cells, below = filled(row), filled(grid.rows[min(at + 1, len(grid.rows) - 1)])
+        if len(cells) < len(below) and all(map(is_word, cells + below)):
+            continue  # A heading over the headings.
         if len(cells) != 1 or not is_word(cells[0]) or not filled(row[:1]):
             return at
     return 0

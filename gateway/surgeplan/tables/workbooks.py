@@ -37,8 +37,9 @@ def read_workbook(
         if not best:
             raise refusal(content.name, "empty_table", "The workbook has no rows. Add some.")
         cells = book.get_sheet_by_name(best[0]).to_python(skip_empty_area=False)
-        if archive:
-            _restore_zeros(archive, book.sheet_names.index(best[0]), cells)
+        if archive and (xml := _sheet_xml(archive, book.sheet_names.index(best[0]))):
+            _restore_zeros(archive, xml, cells)
+            _restore_errors(xml, cells)
     numbers = [n for n, row in enumerate(cells, 1) if any(str(cell).strip() for cell in row)]
     rows: list[Any] = [list(map(_plain, cells[number - 1])) for number in numbers]
     grid = Grid(content.name, rows, numbers, sheets=names, notes=[f"Sheet {quote(best[0])}."])
@@ -78,7 +79,28 @@ def _check_extent(file: str, xml: bytes) -> None:
         check_shape(file, max((int(row) for _, row in places), default=0), columns)
 
 
-def _restore_zeros(archive: Archive, position: int, cells: list[list[Any]]) -> None:
+def _sheet_xml(archive: Archive, position: int) -> bytes | None:
+    try:
+        link = re.findall(rb'<sheet [^<>]*r:id="([^"]+)"', archive.read("xl/workbook.xml"))[
+            position
+        ]
+        links = re.findall(rb"<Relationship [^<>]*>", archive.read("xl/_rels/workbook.xml.rels"))
+        tag = next(tag for tag in links if b'Id="%s"' % link in tag)
+        target = re.findall(rb'Target="(?:/xl/)?([^"]+)"', tag)[0].decode()
+    except (LookupError, StopIteration):  # Laid out in a way that only the library follows.
+        return None
+    return archive.read(f"xl/{target}") if f"xl/{target}" in archive.names else None
+
+
+def _restore_errors(sheet: bytes, cells: list[list[Any]]) -> None:
+    """The library gives #DIV/0! as an empty cell, which would pass for a default."""
+    failed = rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*(?<!/)>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)'
+    for letters, row, error in re.findall(failed, sheet) if b' t="e"' in sheet else ():
+        if int(row) <= len(cells) and (column := _column_number(letters)) <= len(cells[0]):
+            cells[int(row) - 1][column - 1] = error.decode()
+
+
+def _restore_zeros(archive: Archive, sheet: bytes, cells: list[list[Any]]) -> None:
     """Give a number formatted as 00000 the zeros that Excel shows, which the library drops."""
     styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.names else b""
     widths = {
@@ -94,12 +116,8 @@ def _restore_zeros(archive: Archive, position: int, cells: list[list[Any]]) -> N
         re.search(rb'numFmtId="(\d+)"', xf) for xf in re.findall(rb"<xf\b[^<>]*", cell_styles)
     ]
     by_style = {at: widths.get(found[1]) for at, found in enumerate(formats) if found}
-    link = re.findall(rb'<sheet [^<>]*r:id="([^"]+)"', archive.read("xl/workbook.xml"))[position]
-    links = re.findall(rb"<Relationship [^<>]*>", archive.read("xl/_rels/workbook.xml.rels"))
-    tag = next(tag for tag in links if b'Id="%s"' % link in tag)
-    target = re.findall(rb'Target="(?:/xl/)?([^"]+)"', tag)[0].decode()
     styled = rb'<c r="([A-Z]+)(\d+)"[^<>]* s="(\d+)"[^<>]*(?<!/)>'
-    for letters, row, style in re.findall(styled, archive.read(f"xl/{target}")):
+    for letters, row, style in re.findall(styled, sheet):
         if (width := by_style.get(int(style))) and int(row) <= len(cells):
             line, column = cells[int(row) - 1], _column_number(letters) - 1
             if column < len(line) and type(number := _plain(line[column])) is int:

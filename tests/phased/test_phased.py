@@ -339,3 +339,14 @@ def test_an_impossible_epidemic_is_named(epidemic, key):
 def test_a_missing_period_is_named():
     (fault,) = faults_of(measles(periods=3))
     assert (fault.code, fault.column) == ("missing_column", "demand_3")
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_shipments_over_many_tied_periods_match_a_linear_program(planner, seed):
+    distance, demand, sites, settings = random_case(seed, 20, 8, 12)
+    settings |= {"max_sites": 8, "opening_budget": 1e6, "operating_budget": 1e6, "min_service": 0.8}
+    opens, demand = [0, 0, 0, 1, 2, 4, 6, 9], demand * 1.37
+    plan = {"sites": [{"id": str(j + 1), "opens_in_period": t + 1} for j, t in enumerate(opens)]}
+    found = planner.evaluate(scenario(distance * 0.7, demand, sites, **settings), plan)
+    expected = cheapest(distance * 0.7, demand, sites, opens, settings)
+    assert (found.reasons, found.objective) == ([], pytest.approx(expected))

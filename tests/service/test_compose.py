@@ -17,7 +17,7 @@ from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 
 from benchmarks.rig.postgres import programs
-from benchmarks.rig.servers import free_port, until
+from benchmarks.rig.servers import PATIENCE_SECONDS, free_port, until
 from benchmarks.rig.towns import is_valid, town
 from surgeplan_common.contracts.call import SERVICE_NAMES
 from tests.service.serving import serving
@@ -146,7 +146,7 @@ def test_one_trace_and_one_job_id_follow_a_solve_through_five_processes(stack):
 def test_a_service_that_is_down_is_named(stack, tmp_path):
     milp = stack.parts["milp"]
     milp.process.terminate()
-    assert milp.process.wait() == 0
+    assert milp.process.wait(PATIENCE_SECONDS) == 0
     try:
         job = stack.gateway.finished(stack.gateway.submit("solves", town(60, 20)))
         assert (job["state"], job["error"]["status"]) == ("failed", 503)

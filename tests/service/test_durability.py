@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from benchmarks.faults import SIZES, trial
-from benchmarks.rig.servers import until
+from benchmarks.rig.servers import PATIENCE_SECONDS, until
 from benchmarks.rig.towns import endless, is_valid, town
 
 
@@ -66,7 +66,7 @@ def test_shutdown_finishes_what_it_can_and_hands_on_the_rest(servers):
     with gateway.http.stream("GET", f"{route}/events") as events:
         gateway.process.terminate()
         assert '"running"' in events.read().decode()
-    assert gateway.process.wait() == 0
+    assert gateway.process.wait(PATIENCE_SECONDS) == 0
     assert "Traceback" not in gateway.log.read_text()
 
     heir = servers.gateway(drain_seconds=3000, takeover_seconds=3000).ready()
@@ -76,7 +76,7 @@ def test_shutdown_finishes_what_it_can_and_hands_on_the_rest(servers):
     gateway.start()
     assert gateway.ready().job(route)["state"] == "running"
     gateway.http.post(f"{route}/cancel")
-    assert heir.process.wait() == 0
+    assert heir.process.wait(PATIENCE_SECONDS) == 0
     assert [event["state"] for event in heir.events("job ended")] == ["cancelled"]
 
 

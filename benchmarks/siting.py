@@ -174,7 +174,7 @@ def main() -> None:
                 services, capacitated, 20 if full else 2 if quick else 6, "OR-Library, capacitated"
             ),
             *beside_fasterpam(services, hard, seeds, 0.5 if quick else 10),
-            *beside_spopt(services, small, seeds, 120 if full else 30),
+            *beside_spopt(services, small, seeds, 120 if full else 20),
         ]
     chosen = every if full else [("pcb3038", 500)] if quick else list(TSPLIB_SAMPLE)
     publish("siting", "Siting", *blocks, *large(chosen, 55 if full else 1 if quick else 20))

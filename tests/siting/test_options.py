@@ -141,3 +141,13 @@ def test_known_optima_are_proven(planner, shared, name, best):
     case["search"] = {"time_limit_seconds": 600, "max_iterations": 200}
     plan = planner.solve(case, shared / "cases")
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(best, abs=0.01))
+
+
+@pytest.mark.parametrize("objective", ["min_total_travel", "min_worst_travel", "min_sites"])
+@pytest.mark.parametrize("capacity", [None, [1, 1]])
+def test_a_zone_with_no_route_is_named(planner, objective, capacity):
+    siting = {"objective": objective, "site_count": 2}
+    plan = planner.solve(scenario([[1, 2], [None, None]], [1, 1], siting, capacity=capacity))
+    assert [(reason.code, reason.zones) for reason in plan.reasons] == [
+        ("zone_out_of_reach", ["B"])
+    ]

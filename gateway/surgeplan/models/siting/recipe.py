@@ -18,13 +18,16 @@ from surgeplan_common.arrays import Indices
 def solve(problem: Problem, run: Run) -> Plan:
     case = problem.case
     run.report("Measuring trips")
-    if reasons := shortages(problem, run):
+    # Routes are slow to find and rarely lacking, so the travel objectives check only on failure.
+    if reasons := shortages(problem, run, check_routes=problem.settings.objective == "min_sites"):
         return infeasible(case, run, reasons)
 
     best = choose(problem, run, "Searching", start=start_sites(case), show=True)
-    if best.impossible:
-        return infeasible(case, run, explain(problem, run))
     if best.progress.objective is None:
+        if reasons := shortages(problem, run, check_routes=True):
+            return infeasible(case, run, reasons)
+        if best.impossible:
+            return infeasible(case, run, explain(problem, run))
         return no_plan(case, run)
 
     # Without capacities each zone goes to its nearest site, which is found afresh.

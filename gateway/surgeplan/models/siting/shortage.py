@@ -14,7 +14,8 @@ from surgeplan_common.arrays import Floats
 from surgeplan_common.contracts.siting import CAPACITY_TOLERANCE
 
 
-def shortages(problem: Problem, run: Run) -> list[Notice]:
+def shortages(problem: Problem, run: Run, *, check_routes: bool) -> list[Notice]:
+    """Reach is always checked against a radius, but mere connection only if `check_routes`."""
     case, settings = problem.case, problem.settings
     if reasons := all_excluded(case):
         return reasons
@@ -22,7 +23,7 @@ def shortages(problem: Problem, run: Run) -> list[Notice]:
     if settings.objective == "max_coverage":
         return reasons
     nearest = backup = np.zeros(len(case.zones))
-    if settings.radius is not None or not _always_connected(problem):
+    if check_routes or settings.radius is not None or settings.cover_count > 1:
         count = settings.cover_count
         lists = find_nearest(case, run, problem.measure, case.sites.allowed, count=count)
         nearest, backup = lists.nearest()[1], lists.nearest(count - 1)[1]
@@ -46,10 +47,6 @@ def share_fix(share: float) -> list[Fix]:
 
 def radius_fix(radius: float) -> Fix:
     return Fix(label=f"Reach as far as {radius:.10g}", changes={"siting.radius": radius})
-
-
-def _always_connected(problem: Problem) -> bool:
-    return problem.case.travel.metric in ("great_circle", "rectilinear", "euclidean")
 
 
 def _lacking_backup(problem: Problem, nearest: Floats, backup: Floats) -> list[Notice]:

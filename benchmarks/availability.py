@@ -15,7 +15,6 @@ from scipy.sparse.csgraph import shortest_path
 from benchmarks.harness import effort, publish, shared, solve_command, table
 from surgeplan import operations
 from surgeplan.connect import connect
-from surgeplan.examples.metro import metro
 from surgeplan.models.availability.evidence import REPLICATIONS
 from surgeplan.schema.plan import GivenPlan, Plan
 from surgeplan.schema.simulation import SimulationOptions
@@ -106,7 +105,8 @@ def experiment(services: Services, every: int, seconds: float) -> list[str]:
         f"{len(scenarios)} of the 108 instances of Berman, Krass and Kim's generator: 20, 30 or 50 "
         "nodes, four targets, three service rates and three radii. Their slides do not give the "
         "network's shape; here it is a random tree, with random links added until there are two a "
-        f"node. Each solve has {seconds:g} s. Figures are means over the instances, and `verified` "
+        f"node. (They report 0.6836 units and 0.2795 stations a node for BKK1.) "
+        f"Each solve has {seconds:g} s. Figures are means over the instances, and `verified` "
         "plans are judged by a further simulation on another seed.",
         table([*header, "Units a node", "Stations a node", "Proven optimal"], rows),
         f"`verified` uses {saving.mean():.1%} fewer units than BKK1 on average (from "
@@ -137,13 +137,23 @@ def speed(services: Services, replications: int) -> list[str]:
 
 
 def large_case(seconds: float) -> dict[str, Any]:
-    zones, sites = metro(2000, 200, mean_demand=0.04, radius_miles=25)
+    """Return a square of 40 miles, busiest in the middle, with a station in each of 200 cells."""
+    random = np.random.default_rng(1)
+    points = random.uniform(0, 40, (2000, 2))
+    demand = random.lognormal(0, 0.5, 2000) * np.exp(-np.hypot(*(points - 20).T) / 12)
+    cells = np.array(list(itertools.product(range(20), range(10))))
+    stations = (cells + random.uniform(0, 1, cells.shape)) * (2, 4)
+    zones = [
+        {"id": f"z{row}", "x": x, "y": y, "demand": 80 * demand[row] / demand.sum()}
+        for row, (x, y) in enumerate(points.tolist())
+    ]
+    sites = [{"id": f"s{row}", "x": x, "y": y} for row, (x, y) in enumerate(stations.tolist())]
     return {
         "distance_unit": "mi",
         "zones": zones,
         "sites": sites,
-        "travel": {"metric": "great_circle"},
-        "availability": {"radius": 9, "service_minutes": 60, "target": 0.95},
+        "travel": {"metric": "euclidean"},
+        "availability": {"radius": 5, "service_minutes": 60, "target": 0.95},
         "search": {"seed": 1, "time_limit_seconds": seconds},
     }
 

@@ -24,8 +24,9 @@ from surgeplan_simulation.availability.simulator import SEARCHING
 from surgeplan_simulation.availability.trials import Trials
 
 CHOICES = 10  # Of each kind of source and target, in one ranking of moves.
-SHAKEN_SITES = 30
-SHAKE_STEPS = 1500
+HOPE = 1.15  # A move that is forecast to raise the cost by more than this is not simulated.
+SHAKEN_SITES = 40
+SHAKE_STEPS = 2500
 
 
 class Walk:
@@ -59,14 +60,15 @@ class Walk:
 
     def descend(self, units: Counts) -> Counts:
         """Take better moves until no zone is short, or several in a row have failed."""
-        failures, patience = 0, 5 + np.count_nonzero(units) // 12
+        failures, patience = 0, 4 + np.count_nonzero(units) // 12
         cheapest = None
         while failures < patience and self.short(units).any() and not self.spent:
             if cheapest is None:
                 self._calibrate(units)
                 cheapest = self._ranked(units, self._removals(units))[:CHOICES, 0]
+                hope = HOPE * forecast_cost(self._model, units)
             failures, cost = failures + 1, self._costs(units).sum()
-            for move in self._ranked(units, self._moves(units, cheapest))[: 3 * patience]:
+            for move in self._ranked(units, self._moves(units, cheapest), hope)[: 3 * patience]:
                 after = _moved(units, move)
                 known = self.trials.knows(after)
                 if self._costs(after).sum() < cost or not self.short(after).any():
@@ -157,10 +159,11 @@ class Walk:
         whole[:, 2] = np.minimum(spare[single[:, 0]], room[single[:, 1]])
         return np.concatenate([single, whole[whole[:, 2] > 1]])
 
-    def _ranked(self, units: Counts, moves: Counts) -> Counts:
+    def _ranked(self, units: Counts, moves: Counts, below: float = np.inf) -> Counts:
+        """Return the moves whose forecast cost is `below` a value, cheapest first."""
         costs = np.empty(len(moves))
         forecast_moves(self._model, units.copy(), moves, costs)
-        return moves[np.argsort(costs, kind="stable")]
+        return moves[np.argsort(costs, kind="stable")[: np.count_nonzero(costs < below)]]
 
 
 def _pairs(sources: Counts, targets: Counts) -> Counts:

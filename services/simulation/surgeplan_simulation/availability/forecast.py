@@ -1,8 +1,8 @@
 """A cheap forecast of risks, by which the search picks the few moves that it simulates.
 
-Each zone spreads its load evenly over the units in its reach. Its own risk is then Erlang's, for
-those units and all the load that they get. A scale per zone makes the forecast agree with the last
-simulation, so that only changes are forecast.
+Calls go to the closest station, and the share that Erlang's formula loses there goes on to the
+next. A zone's risk is then Erlang's for all the units in its reach as one pool, at the load that
+they carry. A scale per zone makes the forecast agree with the last simulation.
 """
 
 import math
@@ -18,42 +18,64 @@ from surgeplan_common.randomness import Stream, below, exponential, uniform
 CUSHION = 0.85  # Risks above this share of the limit cost a little, which keeps room to move.
 UNREACHED = 100.0  # The risk charged to a zone with no unit in reach.
 NOWHERE = -1
+PASSES = 3
 
 
 class Forecast(NamedTuple):
+    # Each zone's stations, closest first, and its load.
+    zone_starts: Counts
+    zone_sites: Indices
+    load: Floats
     # The groups of zones within each station's reach.
     starts: Counts
     group: Indices
+    # Per station.
+    offered: Floats
+    lost: Floats
     # Per group.
-    load: Floats
     scale: Floats  # Turns the forecast risk into a simulated share of the limit.
     weight: Floats
     in_reach: Counts
-    share: Floats
+    all_lost: Floats
     risk: Floats
+
+
+@inlined
+def _overflow(model: Forecast, units: Counts) -> None:
+    """Find the load offered to each station, and the share of it that is lost there."""
+    starts, sites, offered, lost = model.zone_starts, model.zone_sites, model.offered, model.lost
+    for site in range(len(units)):
+        lost[site] = 0.0 if units[site] else 1.0
+    for _ in range(PASSES):
+        for site in range(len(units)):
+            offered[site] = 0.0
+        for zone in range(len(model.load)):
+            share, load = 1.0, model.load[zone]
+            for entry in range(np.uint64(starts[zone]), np.uint64(starts[zone + 1])):
+                offered[np.uint32(sites[entry])] += share * load
+                share *= lost[np.uint32(sites[entry])]
+                if share < 0.01:
+                    break
+        for site in range(len(units)):
+            lost[site] = loss(units[site], offered[site])
 
 
 @lean_kernel
 def forecast_cost(model: Forecast, units: Counts) -> float:
     """Return how far the zones would be from their limit, and leave the unscaled risks in place."""
-    starts, group, load, scale, weight, in_reach, share, risk = model
-    for at in range(len(load)):
-        in_reach[at], risk[at] = 0, 0.0
+    _overflow(model, units)
+    scale, weight, in_reach, all_lost, risk = model[7:]
+    for at in range(len(risk)):
+        in_reach[at], all_lost[at], risk[at] = 0, 1.0, 0.0
     for site in range(len(units)):
-        for entry in range(starts[site], starts[site + 1] if units[site] else 0):
-            in_reach[np.uint32(group[entry])] += units[site]
-    for at in range(len(load)):
-        share[at] = load[at] / max(in_reach[at], 1)
-    for site in range(len(units)):
-        if units[site]:
-            each = 0.0
-            for entry in range(starts[site], starts[site + 1]):
-                each += share[np.uint32(group[entry])]
-            for entry in range(starts[site], starts[site + 1]):
-                risk[np.uint32(group[entry])] += each * units[site]
+        for entry in range(model.starts[site], model.starts[site + 1] if units[site] else 0):
+            group = np.uint32(model.group[entry])
+            in_reach[group] += units[site]
+            all_lost[group] *= model.lost[site]
+            risk[group] += model.offered[site] * (1 - model.lost[site])
     cost = 0.0
-    for at in range(len(load)):
-        risk[at] = loss(in_reach[at], risk[at]) if in_reach[at] else UNREACHED
+    for at in range(len(risk)):
+        risk[at] = loss(in_reach[at], risk[at] / (1 - all_lost[at])) if in_reach[at] else UNREACHED
         if risk[at] * scale[at] > CUSHION:
             cost += weight[at] * math.log(risk[at] * scale[at] / CUSHION) ** 2
         cost += 1e-5 * risk[at] * scale[at]  # Breaks ties.

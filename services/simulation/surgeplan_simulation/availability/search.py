@@ -17,7 +17,7 @@ from surgeplan_simulation.availability.trials import Trials
 from surgeplan_simulation.availability.walk import Walk
 
 MOST_IDLE_ROUNDS = 40  # Rounds in a row that meet no new plan, after which there are few left.
-SEARCH_PER_SCREEN = 3  # While plans come easily, the calls spent on them for each spent screening.
+SEARCH_PER_SCREEN = 8  # While plans come easily, the calls spent on them for each spent screening.
 LEAST_RISK = 1e-6
 
 

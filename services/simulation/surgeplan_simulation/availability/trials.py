@@ -11,7 +11,7 @@ from surgeplan_common.randomness import stream
 from surgeplan_common.stopping import Cancellation
 from surgeplan_simulation.availability.simulator import SCREENING, SEARCHING, Simulator
 
-SAMPLE_MISSES = 1200  # The times that a zone at its limit finds no unit, in the common sample.
+SAMPLE_MISSES = 1000  # The times that a zone at its limit finds no unit, in the common sample.
 SAMPLE_CALLS = (40_000, 2_000_000)
 CALLS_AT_ONCE = 1_000_000
 REPLICATIONS = 24

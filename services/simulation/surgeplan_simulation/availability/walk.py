@@ -23,10 +23,11 @@ from surgeplan_simulation.availability.forecast import (
 from surgeplan_simulation.availability.simulator import SEARCHING
 from surgeplan_simulation.availability.trials import Trials
 
-CHOICES = 10  # Of each kind of source and target, in one ranking of moves.
+CHOICES = 8  # Of each kind of source and target, in one ranking of moves.
 HOPE = 1.15  # A move that is forecast to raise the cost by more than this is not simulated.
 SHAKEN_SITES = 40
-SHAKE_STEPS = 2500
+SHAKE_STEPS = (100, 3000)  # Within this range, as many as make SHAKE_WORK.
+SHAKE_WORK = 1e6  # Steps by zones.
 
 
 class Walk:
@@ -40,13 +41,17 @@ class Walk:
         self._random = np.random.default_rng(request.limits.seed)
         self._stream = stream(request.limits.seed, SEARCHING)
         self._model = Forecast(
+            request.system.neighbours.starts,
+            request.system.neighbours.site,
+            request.system.load,
             self._by_site.indptr.astype(np.int64),
             self._by_site.indices.astype(np.int32),
-            load,
+            offered=np.zeros(len(request.least)),
+            lost=np.zeros(len(request.least)),
             scale=np.ones(len(load)),
             weight=np.ones(len(load)),
             in_reach=np.zeros(len(load), np.int64),
-            share=np.zeros(len(load)),
+            all_lost=np.zeros(len(load)),
             risk=np.zeros(len(load)),
         )
         self._home: Counts | None = None
@@ -87,11 +92,12 @@ class Walk:
             or self._costs(units).sum() < self._costs(home).sum() * 1.2
         ):
             home = self._home = units
-        self._calibrate(home, trust=self._random.uniform(0.4, 1))
+        self._calibrate(home, trust=self._random.uniform(0.2, 1))
         nearness = self._nearness(self._focus(home))
         near = np.argsort(-nearness * self._random.uniform(0.5, 1, len(home)))[:SHAKEN_SITES]
         units, heat = home.copy(), float(np.exp(self._random.uniform(-3, 0)))
-        anneal(self._model, units, self._least, self._most, near, heat, SHAKE_STEPS, self._stream)
+        steps = int(np.clip(SHAKE_WORK / len(self._model.load), *SHAKE_STEPS))
+        anneal(self._model, units, self._least, self._most, near, heat, steps, self._stream)
         if self.trials.knows(units):
             anneal(self._model, units, self._least, self._most, near, 3.0, 30, self._stream)
         return units

@@ -21,6 +21,7 @@ from surgeplan.schema.simulation import SimulationOptions
 from surgeplan.tables.sources import LocalFiles
 from surgeplan_common.rpc.client import Services
 
+AUDIT_RUNS = 3 * REPLICATIONS
 METHODS: dict[str, dict[str, Any]] = {
     "ReVelle and Hogan": {"method": "revelle_hogan"},
     "Ball and Lin, 50%": {"method": "ball_lin", "service_percentile": 0.5},
@@ -72,7 +73,7 @@ def audit(services: Services, scenario: dict[str, Any], plan: Plan) -> tuple[int
     """Return the zones short and the worst availability, on numbers that no solve has seen."""
     prepared = operations.prepare(scenario | {"search": {"seed": 99}}, LocalFiles(Path()))
     given, run = GivenPlan.model_validate(plan.model_dump()), prepared.start(services)
-    result = operations.simulate(prepared, given, SimulationOptions(), run)
+    result = operations.simulate(prepared, given, SimulationOptions(replications=AUDIT_RUNS), run)
     assert result.worst_availability is not None
     short = [len(notice.zones) for notice in result.warnings if notice.code == "zones_below_target"]
     return sum(short), result.worst_availability.mean
@@ -172,7 +173,7 @@ def large(seconds: float) -> list[str]:
 def main() -> None:
     every, seconds, large_seconds, replications = {
         "quick": (54, 0.5, 3, 40),
-        "standard": (1, 0.8, 30, 400),
+        "standard": (1, 1.0, 25, 400),
         "full": (1, 10, 100, 4000),
     }[effort()]
     with connect() as services:

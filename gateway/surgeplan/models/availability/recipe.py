@@ -75,7 +75,7 @@ def _verified(stations: Stations, run: Run) -> Plan:
         plans = [(bkk1, 0)]
     confidence = problem.settings.confidence
     for draw, (units, calls) in enumerate(plans):
-        evidence = gather(problem, system, units, run, calls=calls, draw=draw)
+        evidence = gather(problem, system, units, run, calls=calls * (1 + draw), draw=draw)
         if evidence.confirms(DOUBT_SHARES[draw] * (1 - confidence)):
             details: dict[str, Any] = {"bkk1_units": None if bkk1 is None else int(bkk1.sum())}
             plan = report(

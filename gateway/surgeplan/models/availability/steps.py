@@ -24,8 +24,8 @@ from surgeplan_common.contracts.travel import FIND_NEAREST, FindNearestRequest, 
 NEED_REGIONS = (CoverRule.REVELLE_HOGAN, CoverRule.MARIANOV_REVELLE, CoverRule.BKK2)
 # Up to three plans are put to the confirmation, each with this share of the doubt allowed.
 DOUBT_SHARES = (0.8, 0.15, 0.05)
-CONFIRM_CALLS_A_SECOND = 600_000  # Of the time limit: a few percent of what a core can simulate.
-MOST_CONFIRM_CALLS = 80_000_000
+CONFIRM_CALLS_A_SECOND = 500_000  # Of the time limit: a few percent of what a core can simulate.
+MOST_CONFIRM_CALLS = 60_000_000
 
 
 @dataclass(frozen=True)

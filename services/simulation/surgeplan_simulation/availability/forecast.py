@@ -15,10 +15,12 @@ from surgeplan_common.compiled import inlined, lean_kernel
 from surgeplan_common.erlang import loss
 from surgeplan_common.randomness import Stream, below, exponential, uniform
 
-CUSHION = 0.85  # Risks above this share of the limit cost a little, which keeps room to move.
+CUSHION = 0.9  # Risks above this share of the limit cost a little, which keeps room to move.
 UNREACHED = 100.0  # The risk charged to a zone with no unit in reach.
 NOWHERE = -1
 PASSES = 3
+COLD = 0.004
+NEARBY = 0.65  # The share of annealing moves that go to a station with a zone in common.
 
 
 class Forecast(NamedTuple):
@@ -29,6 +31,7 @@ class Forecast(NamedTuple):
     # The groups of zones within each station's reach.
     starts: Counts
     group: Indices
+    member: Indices  # Per group, one of its zones.
     # Per station.
     offered: Floats
     lost: Floats
@@ -64,7 +67,7 @@ def _overflow(model: Forecast, units: Counts) -> None:
 def forecast_cost(model: Forecast, units: Counts) -> float:
     """Return how far the zones would be from their limit, and leave the unscaled risks in place."""
     _overflow(model, units)
-    scale, weight, in_reach, all_lost, risk = model[7:]
+    scale, weight, in_reach, all_lost, risk = model[8:]
     for at in range(len(risk)):
         in_reach[at], all_lost[at], risk[at] = 0, 1.0, 0.0
     for site in range(len(units)):
@@ -110,20 +113,25 @@ def anneal(
     steps: int,
     random: Stream,
 ) -> None:
-    """Rearrange the units among `sites`, cooling from `heat`, a share of the cost."""
+    """Move units from `sites`, cooling from `heat`."""
     cost = forecast_cost(model, units)
     for step in range(steps):
         source, target = sites[below(random, len(sites))], sites[below(random, len(sites))]
         for _ in range(len(sites)):
             if units[source] == least[source]:
                 source = sites[below(random, len(sites))]
+        first, last = model.starts[source], model.starts[source + 1]
+        if last > first and uniform(random) < NEARBY:
+            zone = model.member[model.group[first + below(random, last - first)]]
+            first, last = model.zone_starts[zone], model.zone_starts[zone + 1]
+            target = model.zone_sites[first + below(random, last - first)]
         count = min(units[source] - least[source], most[target] - units[target])
         if count == 0 or source == target:
             continue
         count = count if uniform(random) < 0.4 else 1
         _move(units, source, target, count)
         after = forecast_cost(model, units)
-        if after < cost + (cost + 0.05) * heat * (1 - step / steps) * exponential(random):
+        if after < cost + heat * (COLD / heat) ** (step / steps) * exponential(random):
             cost = after
         else:
             _move(units, target, source, count)

@@ -16,7 +16,7 @@ SAMPLE_CALLS = (40_000, 2_000_000)
 CALLS_AT_ONCE = 1_000_000
 REPLICATIONS = 24
 CACHE_BYTES = 100e6
-SAFETY_ERRORS = 1.5  # So that the caller's confirmation seldom fails.
+SAFETY_ERRORS = 0.7  # On each of two estimates, so that the caller's confirmation seldom fails.
 
 
 class Trials:
@@ -74,12 +74,12 @@ class Trials:
             spread = errors * error * math.sqrt(calls)
             unseen = errors / request.system.independent_looks(most)
             expected = risk + spread / math.sqrt(most) + unseen
-            cautious = expected + 1.5 * error
+            cautious = expected + SAFETY_ERRORS * error
             if (cautious[in_doubt] <= limit).all():
                 self._correct(units, expected)
-                room = (limit - risk - 1.5 * error)[in_doubt]
+                room = (limit - risk - SAFETY_ERRORS * error)[in_doubt]
                 needed = np.maximum((2 * spread[in_doubt] / room) ** 2, 2 * unseen * most / room)
-                return int(min(most, needed.max()))
+                return int(min(2 * most, needed.max()))
             if calls >= most or (expected - 2 * error > limit)[in_doubt].any():
                 self._correct(units, cautious if calls >= most else expected)
                 return None

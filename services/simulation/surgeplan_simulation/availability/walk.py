@@ -4,11 +4,14 @@ The forecast ranks the moves, and the common sample decides. Zones that stay ove
 weight, which pushes the walk out of local optima.
 """
 
+from operator import itemgetter
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from surgeplan_common.arrays import Counts, Flags, Floats
 from surgeplan_common.contracts.availability import TARGET_TOLERANCE, SearchFleetRequest
+from surgeplan_common.parallel import parallel_map
 from surgeplan_common.randomness import stream
 from surgeplan_common.stopping import Budget
 from surgeplan_simulation.availability.forecast import (
@@ -25,9 +28,11 @@ from surgeplan_simulation.availability.trials import Trials
 
 CHOICES = 8  # Of each kind of source and target, in one ranking of moves.
 HOPE = 1.15  # A move that is forecast to raise the cost by more than this is not simulated.
-SHAKEN_SITES = 40
-SHAKE_STEPS = (100, 3000)  # Within this range, as many as make SHAKE_WORK.
+SHAKEN_SITES = 50
+SHAKE_STEPS = (100, 6000)  # Within this range, as many as make SHAKE_WORK.
 SHAKE_WORK = 1e6  # Steps by zones.
+SHAKE_HEAT = (0.1, 2.0)
+SHAKES_AT_ONCE = 2
 
 
 class Walk:
@@ -39,13 +44,14 @@ class Walk:
         self._reach = trials.simulator.groups.reach
         self._by_site, load = csr_array(self._reach.T), trials.simulator.groups.load
         self._random = np.random.default_rng(request.limits.seed)
-        self._stream = stream(request.limits.seed, SEARCHING)
+        self._seed, self._shakes = request.limits.seed, 0
         self._model = Forecast(
             request.system.neighbours.starts,
             request.system.neighbours.site,
             request.system.load,
             self._by_site.indptr.astype(np.int64),
             self._by_site.indices.astype(np.int32),
+            np.unique(trials.simulator.groups.of_zone, return_index=True)[1].astype(np.int32),
             offered=np.zeros(len(request.least)),
             lost=np.zeros(len(request.least)),
             scale=np.ones(len(load)),
@@ -92,15 +98,22 @@ class Walk:
             or self._costs(units).sum() < self._costs(home).sum() * 1.2
         ):
             home = self._home = units
-        self._calibrate(home, trust=self._random.uniform(0.2, 1))
+        self._calibrate(home, trust=self._random.uniform(0, 1))
         nearness = self._nearness(self._focus(home))
         near = np.argsort(-nearness * self._random.uniform(0.5, 1, len(home)))[:SHAKEN_SITES]
-        units, heat = home.copy(), float(np.exp(self._random.uniform(-3, 0)))
         steps = int(np.clip(SHAKE_WORK / len(self._model.load), *SHAKE_STEPS))
-        anneal(self._model, units, self._least, self._most, near, heat, steps, self._stream)
-        if self.trials.knows(units):
-            anneal(self._model, units, self._least, self._most, near, 3.0, 30, self._stream)
-        return units
+        limits, self._shakes = (self._least, self._most, near), self._shakes + 1
+
+        def attempt(at: int) -> tuple[float, Counts]:
+            units, random = home.copy(), stream(self._seed, SEARCHING, self._shakes, at)
+            model = Forecast._make(array.copy() for array in self._model)
+            anneal(model, units, *limits, heats[at], steps, random)
+            if self.trials.knows(units):
+                anneal(model, units, *limits, 3.0, steps // 20, random)
+            return forecast_cost(model, units) + 1e9 * self.trials.knows(units), units
+
+        heats = np.exp(self._random.uniform(*np.log(SHAKE_HEAT), SHAKES_AT_ONCE))
+        return min(parallel_map(attempt, range(SHAKES_AT_ONCE)), key=itemgetter(0))[1]
 
     def resize(self, units: Counts, change: int, *, until_short: bool = False) -> Counts:
         """Add or remove up to `change` units, where the forecast says.

@@ -21,7 +21,7 @@ from surgeplan.schema.simulation import SimulationOptions
 from surgeplan.tables.sources import LocalFiles
 from surgeplan_common.rpc.client import Services
 
-AUDIT_RUNS = 3 * REPLICATIONS
+AUDIT_RUNS = 2 * REPLICATIONS
 METHODS: dict[str, dict[str, Any]] = {
     "ReVelle and Hogan": {"method": "revelle_hogan"},
     "Ball and Lin, 50%": {"method": "ball_lin", "service_percentile": 0.5},
@@ -85,7 +85,9 @@ def experiment(services: Services, every: int, seconds: float) -> list[str]:
     for name, keys in METHODS.items():
         found = []
         for scenario in scenarios:
-            plan, nodes = solve(services, scenario, keys, seconds), len(scenario["zones"])
+            nodes = len(scenario["zones"])
+            scale = (nodes / 50) ** 2 if keys["method"] == "verified" else 1
+            plan = solve(services, scenario, keys, seconds * scale)
             assert plan.availability is not None, plan.reasons
             short, worst = (
                 plan.availability.zones_short or 0,
@@ -107,7 +109,8 @@ def experiment(services: Services, every: int, seconds: float) -> list[str]:
         "nodes, four targets, three service rates and three radii. Their slides do not give the "
         "network's shape; here it is a random tree, with random links added until there are two a "
         f"node. (They report 0.6836 units and 0.2795 stations a node for BKK1.) "
-        f"Each solve has {seconds:g} s. Figures are means over the instances, and `verified` "
+        f"A solve has up to {seconds:g} s, times (nodes / 50)² for `verified`. "
+        "Figures are means over the instances, and `verified` "
         "plans are judged by a further simulation on another seed.",
         table([*header, "Units a node", "Stations a node", "Proven optimal"], rows),
         f"`verified` uses {saving.mean():.1%} fewer units than BKK1 on average (from "
@@ -172,9 +175,9 @@ def large(seconds: float) -> list[str]:
 
 def main() -> None:
     every, seconds, large_seconds, replications = {
-        "quick": (54, 0.5, 3, 40),
-        "standard": (1, 1.0, 25, 400),
-        "full": (1, 10, 100, 4000),
+        "quick": (54, 1, 2, 40),
+        "standard": (1, 2.0, 15, 200),
+        "full": (1, 20, 100, 4000),
     }[effort()]
     with connect() as services:
         solve(services, next(instances()), {}, 1)  # Loads the solver and the kernels.

@@ -5,7 +5,16 @@ import numpy as np
 import pytest
 
 from surgeplan.faults import InputError
-from tests.availability.cases import codes, deployed, scenario, small_case, three_nodes, units_of
+from tests.availability.cases import (
+    THREE_DISTANCES,
+    THREE_LOADS,
+    codes,
+    deployed,
+    scenario,
+    small_case,
+    three_nodes,
+    units_of,
+)
 from tests.availability.chain import exact
 from tests.support.planner import faults_of
 
@@ -60,7 +69,7 @@ def test_a_fixed_fleet_is_placed_for_the_best_worst_zone(planner, seed):
 
 def test_virginia_beach_needs_19_where_bkk1_needs_25(planner, shared):
     case = json.loads((shared / "cases/availability-virginia-beach-verified.json").read_text())
-    case["search"] |= {"max_iterations": 400, "time_limit_seconds": 600}
+    case["search"] |= {"max_iterations": 100, "time_limit_seconds": 600}
     plan = planner.solve(case, shared / "cases")
     assert plan.objective <= 19
     assert (plan.availability.bkk1_units, plan.availability.zones_short) == (25, 0)
@@ -114,11 +123,11 @@ def test_peak_hours_take_more_units_than_bkk1_gives(planner):
     assert (plan.status, plan.objective, plan.availability.zones_short) == ("feasible", 4, 0)
 
 
-def test_a_target_too_fine_to_simulate_rests_on_the_proof(planner):
+def test_a_very_fine_target_is_truly_met(planner):
     plan = planner.solve(
         three_nodes([{}, {"status": "excluded"}, {}], target=0.999999, iterations=2)
     )
-    assert plan.objective == plan.availability.bkk1_units
+    assert exact(THREE_DISTANCES, THREE_LOADS, units_of(plan, 3), 2)[0].min() >= 0.999999
 
 
 def test_an_earlier_plan_is_a_start(planner):

@@ -65,7 +65,7 @@ def test_shifts_keep_their_limits_and_shorten_waits(planner, shape):
 def test_an_edited_roster_is_kept(planner):
     plan = planner.evaluate(one_station(), staffed(4, servers_by_shift={"lane": [8, 0, 8, 4]}))
     assert plan.sites[0].servers_by_shift == {"lane": [8, 0, 8, 4]}
-    assert "shifts_exceed_servers" in [warning.code for warning in plan.warnings]
+    assert "shifts_differ_from_servers" in [warning.code for warning in plan.warnings]
     hours = planner.simulate(one_station(), plan, replications=10).queue_by_hour
     assert hours[23].mean == pytest.approx(78.4 * 11.5, rel=0.05)
 

@@ -18,6 +18,7 @@ from surgeplan_common.arrays import Counts, Flags
 from surgeplan_common.contracts.availability import CoverRule
 from surgeplan_common.contracts.common import Progress
 
+BKK1_SECONDS = 0.5  # Even under a short limit, as the search needs a good start.
 SEARCH_SHARE = 0.93  # The rest is for the last simulations.
 
 
@@ -65,7 +66,8 @@ def _verified(stations: Stations, run: Run) -> Plan:
     if floor.unmet.any():
         return infeasible(case, run, [_no_room(stations, floor.unmet, "The target")])
     bound = int(floor.progress.bound or 0)
-    safe = stations.cover(CoverRule.BKK1, run, 0.1, "Solving bkk1")
+    share = float(np.clip(BKK1_SECONDS / run.settings.time_limit_seconds, 0.1, 0.6))
+    safe = stations.cover(CoverRule.BKK1, run, share, "Solving bkk1")
     bkk1 = None if safe is None or safe.unmet.any() else safe.units
     starts = [floor.units if bkk1 is None else bkk1, *_earlier_plan(stations)]
     found = stations.search(run, starts, bound, run.limits(SEARCH_SHARE))

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgeplan.faults import Faults, quote, suggest
+from surgeplan.faults import Faults, quote, some_of, suggest
 from surgeplan.models.dispensing.arrivals import MOST_SHIFTS, cut, hourly_rates
 from surgeplan.models.dispensing.decisions import Decisions
 from surgeplan.models.dispensing.problem import Problem
 from surgeplan.models.given import Given
 from surgeplan.run import Run
+from surgeplan.schema.base import Notice
 from surgeplan_common.arrays import Counts, Floats
 from surgeplan_common.contracts.dispensing_lanes import (
     MOST_LANES,
@@ -86,3 +87,20 @@ def with_given_shifts(problem: Problem, given: Given, servers: Counts) -> Counts
                 servers[at, names.index(name)] = counts
     faults.raise_if_any()
     return servers
+
+
+def mismatched_shifts(
+    problem: Problem, decisions: Decisions, constant: Lanes, servers: Counts
+) -> list[Notice]:
+    """Name the sites whose roster is not a spread of `servers`, as when only one was edited."""
+    lengths = np.diff(constant.shift_edges)
+    extra = (servers - constant.servers) @ lengths / lengths.max()
+    too_wide = servers.max(axis=2) > np.maximum(problem.stations.max_servers, decisions.servers)
+    odd = (extra > 1e-6) | (extra < -1 - 1e-6) | too_wide
+    if not (ids := problem.case.sites.ids_of(decisions.sites[odd.any(axis=1)])):
+        return []
+    message = (
+        f"At {some_of(ids)}, servers_by_shift does not have the staff-hours of servers, or passes "
+        "max_servers. It is simulated as given; remove it to have it filled in."
+    )
+    return [Notice(code="shifts_differ_from_servers", message=message, sites=ids)]

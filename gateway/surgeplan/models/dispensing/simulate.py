@@ -8,7 +8,12 @@ import numpy as np
 from surgeplan.faults import Faults, InputError, quote, some_of, suggest
 from surgeplan.models.dispensing.arrivals import cut
 from surgeplan.models.dispensing.decisions import decide_given
-from surgeplan.models.dispensing.lanes import profiled_lanes, spread_servers, with_given_shifts
+from surgeplan.models.dispensing.lanes import (
+    mismatched_shifts,
+    profiled_lanes,
+    spread_servers,
+    with_given_shifts,
+)
 from surgeplan.models.dispensing.problem import Problem
 from surgeplan.models.estimates import intervals, simulated_figure
 from surgeplan.models.given import Given
@@ -54,6 +59,7 @@ def simulate(problem: Problem, given: Given, options: SimulationOptions, run: Ru
     if settings.shifts.follow_arrivals and settings.arrivals.profile != "steady":
         servers = spread_servers(problem, lanes, run)
     servers = with_given_shifts(problem, given, servers)
+    mismatched = mismatched_shifts(problem, decisions, lanes, servers)
     chosen = _chosen(case.sites.ids_of(decisions.sites), options.site)
     lanes = replace(
         lanes,
@@ -77,7 +83,12 @@ def simulate(problem: Problem, given: Given, options: SimulationOptions, run: Ru
         replications=request.replications,
         seed=request.seed,
         figures=[simulated_figure(key, label, overall[key], unit) for key, label, unit in FIGURES],
-        warnings=[*case.warnings, *out_of_reach(case, unserved), *_overloaded(lanes, ids)],
+        warnings=[
+            *case.warnings,
+            *out_of_reach(case, unserved),
+            *_overloaded(lanes, ids),
+            *mismatched,
+        ],
         sites=[PlaceMeasures(id=site, **found) for site, found in zip(ids, sites, strict=True)],
         **overall,
     )

@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from surgeplan.faults import some_of
 from surgeplan.models.dispensing.decisions import Decisions
-from surgeplan.models.dispensing.lanes import profiled_lanes, spread_servers, with_given_shifts
+from surgeplan.models.dispensing.lanes import (
+    mismatched_shifts,
+    profiled_lanes,
+    spread_servers,
+    with_given_shifts,
+)
 from surgeplan.models.dispensing.problem import Problem
 from surgeplan.models.dispensing.steady import quick_waits
 from surgeplan.models.estimates import simulated_figure
@@ -54,7 +58,8 @@ def add_shifts(
         label, most = "People in the largest shift", max(surge.people_by_shift)
         plan.figures.append(Figure(key="people_per_shift", label=label, value=most))
     if by_shift:
-        plan.warnings += _shifts_over_limits(problem, decisions, lanes, servers)
+        plan.warnings += _shifts_over_limits(problem, servers)
+        plan.warnings += mismatched_shifts(problem, decisions, lanes, servers)
     if surging or by_shift:
         rosters = {"constant": lanes.servers, "by_shift": servers if by_shift else spread}
         surge.options = _compare(
@@ -107,9 +112,7 @@ def _shifts_would_help(options: list[StaffingOption]) -> list[Notice]:
     return [Notice(code="surge_waits", message=message, fixes=[fix])]
 
 
-def _shifts_over_limits(
-    problem: Problem, decisions: Decisions, lanes: Lanes, servers: Counts
-) -> list[Notice]:
+def _shifts_over_limits(problem: Problem, servers: Counts) -> list[Notice]:
     """The limits on servers hold for `servers`, so say where a single shift passes them."""
     stations, notices = problem.stations, []
     limits = [("servers", servers.sum(axis=(0, 1)), stations.total_servers)]
@@ -125,13 +128,4 @@ def _shifts_over_limits(
                 "move between shifts."
             )
             notices.append(Notice(code="shift_above_limit", message=message))
-    lengths = np.diff(lanes.shift_edges)
-    more = servers @ lengths > lanes.servers @ lengths * (1 + 1e-6)
-    beyond = more | (servers.max(axis=2) > np.maximum(stations.max_servers, decisions.servers))
-    if ids := problem.case.sites.ids_of(decisions.sites[beyond.any(axis=1)]):
-        message = (
-            f"At {some_of(ids)}, servers_by_shift uses more staff-hours than servers, or more "
-            "lanes than max_servers. Change it, or remove it to have it filled in."
-        )
-        notices.append(Notice(code="shifts_exceed_servers", message=message, sites=ids))
     return notices

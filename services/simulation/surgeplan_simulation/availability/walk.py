@@ -31,7 +31,7 @@ HOPE = 1.15  # A move that is forecast to raise the cost by more than this is no
 SHAKEN_SITES = 50
 SHAKE_STEPS = (100, 6000)  # Within this range, as many as make SHAKE_WORK.
 SHAKE_WORK = 1e6  # Steps by zones.
-SHAKE_HEAT = (0.1, 2.0)
+COOLEST, HOTTEST = 0.1, 2.0
 SHAKES_AT_ONCE = 2
 
 
@@ -112,7 +112,7 @@ class Walk:
                 anneal(model, units, *limits, 3.0, steps // 20, random)
             return forecast_cost(model, units) + 1e9 * self.trials.knows(units), units
 
-        heats = np.exp(self._random.uniform(*np.log(SHAKE_HEAT), SHAKES_AT_ONCE))
+        heats = np.exp(self._random.uniform(np.log(COOLEST), np.log(HOTTEST), SHAKES_AT_ONCE))
         return min(parallel_map(attempt, range(SHAKES_AT_ONCE)), key=itemgetter(0))[1]
 
     def resize(self, units: Counts, change: int, *, until_short: bool = False) -> Counts:

@@ -41,6 +41,9 @@ class ServerSettings(BaseModel):
     takeover_seconds: float = Field(default=10, ge=1)
     drain_seconds: float = Field(default=10, ge=0)
 
+    tile_url: str | None = None
+    tile_attribution: str | None = None
+
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:
         given = {name: environment.get(variable(name), "") for name in cls.model_fields}
@@ -98,6 +101,13 @@ class ServerSettings(BaseModel):
     def _check_issuer(cls, url: str) -> str:
         if not is_safe_url(url):
             raise ValueError("it should start with https://")
+        return url
+
+    @field_validator("tile_url")
+    @classmethod
+    def _check_tiles(cls, url: str) -> str:
+        if not re.fullmatch(r"https?://[A-Za-z0-9.-]+(:[0-9]+)?/\S*\{z\}\S*", url):
+            raise ValueError("it should be like https://tiles.example.org/{z}/{x}/{y}.png")
         return url
 
     @model_validator(mode="after")

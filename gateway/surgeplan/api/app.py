@@ -16,6 +16,7 @@ from surgeplan.api.jobs import job_routes
 from surgeplan.api.observing import Observer
 from surgeplan.api.openapi import describe
 from surgeplan.api.problems import answer_with_problems
+from surgeplan.api.workbench import workbench_routes
 from surgeplan.connect import connect
 from surgeplan.jobs.database import open_database
 from surgeplan.jobs.kinds import KINDS
@@ -72,6 +73,7 @@ def create_app(data_dir: Path, settings: ServerSettings | None = None) -> FastAP
     version_one.include_router(exports.router)
     app.include_router(version_one)
     app.include_router(health.router)
+    app.include_router(workbench_routes(chosen))
     return app
 
 

@@ -58,9 +58,9 @@ class Workbench:
         expect(self.page.locator("[aria-busy=true]")).to_have_count(0)
 
     def map_point(self, right=0, down=0):
-        """A point on the page, by its offset in pixels from the map's centre."""
+        """A point on the page, by its offset in pixels from the centre of the area beside the legend."""
         box = self.page.locator(".map").first.bounding_box()
-        return box["x"] + box["width"] / 2 + right, box["y"] + box["height"] / 2 + down
+        return box["x"] + box["width"] / 2 + 110 + right, box["y"] + box["height"] / 2 + down
 
     def give_file(self, label, name, text):
         content = text if isinstance(text, bytes) else text.encode()

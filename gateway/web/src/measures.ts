@@ -3,7 +3,7 @@
 import type { Plan } from "surgeplan-client";
 import { labelOf, unitOf } from "./labels";
 import { isRecord, type Json } from "./paths";
-import { amount, humanize, isInterval, span } from "./words";
+import { amount, bare, humanize, isInterval } from "./words";
 
 export interface Measure {
   key: string;
@@ -35,7 +35,10 @@ function measure(
   const text = (record: object) => {
     const [value, given] = [of(record), raw(record as Json)];
     if (value === undefined) return "–";
-    return amount(value, unit) + (isInterval(given) ? ` (${span(given, unit)})` : "");
+    return (
+      amount(value, unit) +
+      (isInterval(given) ? ` (${bare(given.low, unit)}–${bare(given.high, unit)})` : "")
+    );
   };
   return { key, label, unit, of, text };
 }

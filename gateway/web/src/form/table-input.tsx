@@ -118,7 +118,6 @@ function Reading({ path, preview }: { path: string; preview: Preview }) {
     <details open>
       <summary>Preview and columns</summary>
       {rows.length > 0 && (
-        // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it.
         <div class="scroll" tabIndex={0}>
           <table class="compact">
             <thead>

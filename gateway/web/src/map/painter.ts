@@ -18,6 +18,7 @@ import { growth, LAND, mapStyle, radiusFrom, type SOURCES, WATER } from "./style
 setWorkerUrl(workerUrl);
 
 const REACH_PIXELS = 5;
+const LEGEND_PIXELS = 220;
 
 const featureOf = (geometry: Geometry, properties = {}): Feature => ({
   type: "Feature",
@@ -118,7 +119,9 @@ export class Painter {
   fit(): void {
     this.#steered = false;
     const { clientWidth, clientHeight } = this.map.getContainer();
-    const padding = Math.min(56, clientWidth / 12, clientHeight / 8);
+    const edge = Math.min(44, clientWidth / 12, clientHeight / 8);
+    const left = edge + (clientWidth > 700 ? LEGEND_PIXELS : 0);
+    const padding = { top: edge, right: edge, bottom: edge, left };
     this.map.fitBounds(this.#bounds, { padding, maxZoom: 14, animate: false });
     this.#wholeZoom = this.map.getZoom();
     for (const layer of ["zones", "sites", "focus"])

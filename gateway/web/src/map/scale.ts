@@ -28,7 +28,7 @@ export function scaleOf(measure: Measure, records: object[], palette: string[]):
   const [low, high] = at(0.95) - at(0.05) > 1e-6 ? [at(0.05), at(0.95)] : [at(0), at(1)];
   const step = Math.max(
     roundStep((high - low) / (palette.length + 1) || 1),
-    measure.unit === "%" ? 0.001 : 0,
+    measure.unit === "%" ? 0.001 : high >= 0.1 ? 0.01 : 0,
   );
   const first = Math.floor(low / step + 1e-9) + 1;
   const breaks = palette

@@ -131,7 +131,7 @@ export function planScene(
   const shade = shadeBy && scaleOf(shadeBy, basisSites.length ? basisZones : zones, BLUES);
   const tint = tintBy && scaleOf(tintBy, basisSites.length ? basisSites : sites, ORANGES);
   const most = largest([...basisSites, ...sites].map((site) => size?.of(site)));
-  const widest = clamp(100 / Math.sqrt(sites.length), 5, 17);
+  const widest = clamp(80 / Math.sqrt(sites.length), 5, 15);
 
   const isOpen = (site: Schemas["PlanSite"]) => !period || (site.opens_in_period ?? 0) <= period;
   const open = sites.filter(isOpen).flatMap((place): Mark[] => {

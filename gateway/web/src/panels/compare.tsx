@@ -19,12 +19,14 @@ export function Compare() {
   const jobs = (earlier.data.value ?? []).filter(
     (job) => job.model === view.plan.model && job.id !== view.id && job.ended_at,
   );
-  const options: (readonly [string, string])[] = jobs.map((job) => [job.id, `${whenMade(job)} · ${job.name}`] as const);
+  const options: (readonly [string, string])[] = jobs.map(
+    (job) => [job.id, `${whenMade(job)} · ${job.name}`] as const,
+  );
   if (view.edits.length) options.unshift([view.id, "This plan, as it was solved"]);
   if (other && !options.some(([id]) => id === other.id))
     options.unshift([other.id, other.plan.name]);
   return (
-    <div class="panel-scroll">
+    <div class="panel-scroll" tabIndex={0}>
       <section>
         <h2>Two plans side by side</h2>
         <Select

@@ -28,14 +28,14 @@ export function PlanPanel() {
   const view = shown.value;
   if (!view)
     return (
-      <div class="panel-scroll">
+      <div class="panel-scroll" tabIndex={0}>
         {solved.busy.value || whatIf.busy.value ? <Solving /> : <NoPlan />}
       </div>
     );
   const { plan, base, edits } = view;
   return (
     <div class="panel-body" aria-busy={whatIf.busy.value}>
-      <div class="panel-scroll">
+      <div class="panel-scroll" tabIndex={0}>
         <Verdict view={view} />
         {plan.reasons?.map((reason) => (
           <Reason key={reason.message} reason={reason} view={view} />
@@ -150,7 +150,7 @@ function verdictOn(plan: Plan, edited: boolean): [title: string, detail: string]
   const { objective, bound, run } = plan;
   const gap =
     objective && bound != null
-      ? `No plan can be more than ${amount(Math.abs((objective - bound) / objective), "%")} better.`
+      ? `No plan can be more than ${amount(Math.ceil(1000 * Math.abs((objective - bound) / objective)) / 1000, "%")} better.`
       : "A better one may exist.";
   return [
     "A plan that keeps every rule",

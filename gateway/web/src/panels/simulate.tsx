@@ -48,7 +48,7 @@ export function Simulate() {
   const [result, busy] = [simulation.data.value, simulation.busy.value];
   return (
     <div class="panel-body">
-      <div class="panel-scroll">
+      <div class="panel-scroll" tabIndex={0}>
         {busy && (
           <Working
             job={simulationJob.value}

@@ -68,7 +68,7 @@ export function SweepPanel() {
   const [result, busy] = [sweep.data.value, sweep.busy.value];
   return (
     <div class="panel-body">
-      <div class="panel-scroll">
+      <div class="panel-scroll" tabIndex={0}>
         {busy && (
           <Working
             job={sweepJob.value}

@@ -59,7 +59,7 @@ export function LineChart({ label, series, xTitle, yTitle, fromZero, onPick }: P
         },
         y: {
           beginAtZero: fromZero,
-          grace: "5%",
+
           title: { display: true, text: yTitle },
           ticks: { maxTicksLimit: 6 },
         },

@@ -1,6 +1,6 @@
 /** The plan on screen: solving it, editing it and going back. */
 
-import { batch, computed, effect, signal, untracked } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { InvalidInputError, type Job, type Plan, type Scenario } from "surgeplan-client";
 import { type Json, withChanges } from "../paths";
 import { draft, edited, faults } from "./draft";
@@ -32,7 +32,11 @@ export const submitting = signal(false);
 async function fetchSolve(id: string, signal: AbortSignal, onProgress?: (job: Job) => void) {
   const [{ plan }, scenario] = await Promise.all([
     client.solves.wait(id, { signal, onProgress }),
-    client.solves.request(id, { signal }),
+    client.solves.request(id, { signal }).then((found) => {
+      // The form follows the plan on screen, unless it holds unsolved work.
+      if (id === route.value.plan && !edited.value) draft.value = found as Json;
+      return found;
+    }),
   ]);
   if (!plan) throw new Error("This solve was stopped before it began, so it has no plan.");
   return { id, scenario, plan };
@@ -42,6 +46,7 @@ export const solved = resource(
   () => route.value.plan,
   (id, signal): Promise<Solved> => {
     updates.value = [];
+    selectedSite.value = null;
     return fetchSolve(id, signal, (job) => {
       updates.value = [...updates.value, job];
     });
@@ -82,15 +87,6 @@ export const shown = computed(() => {
 });
 
 export const works = (plan: Plan) => plan.status === "optimal" || plan.status === "feasible";
-
-// The form follows the plan on screen, unless it holds unsolved work.
-effect(() => {
-  const found = current.value;
-  untracked(() => {
-    selectedSite.value = null;
-    if (found && !edited.value) draft.value = found.scenario as Json;
-  });
-});
 
 const trail = signal<Route[]>([]);
 const lastStep = computed(() => {

@@ -58,7 +58,7 @@ class Workbench:
         expect(self.page.locator("[aria-busy=true]")).to_have_count(0)
 
     def map_point(self, right=0, down=0):
-        """A point on the page, by its offset in pixels from the centre of the area beside the legend."""
+        """A point on the page, in pixels from the centre of the area beside the legend."""
         box = self.page.locator(".map").first.bounding_box()
         return box["x"] + box["width"] / 2 + 110 + right, box["y"] + box["height"] / 2 + down
 

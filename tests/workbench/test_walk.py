@@ -81,7 +81,7 @@ def test_own_files_are_previewed_corrected_and_solved_within_an_area(bench, gate
     bench.says("1 thing to correct")
     page.reload()
     expect(bench.field("Most sites")).to_have_value("two")
-    bench.field("Most sites").fill("2")
+    bench.field("Most sites").fill("1")
     bench.drawn("25 zones")
 
     for shape in ("Plume", "Circle"):

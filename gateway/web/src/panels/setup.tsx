@@ -11,7 +11,12 @@ import { shown, solveDraft, submitting } from "../state/plans";
 import { zoneRows } from "../state/tables";
 import { count, faultText } from "../words";
 
-const TRAVEL_TABLES: Json = { matrix: "matrix", network: "edges", road: "roads" };
+const METRIC_KEYS: Record<string, string> = {
+  speed: "any",
+  speed_law: "any",
+  matrix: "matrix",
+  edges: "network",
+};
 const MOST_FAULTS = 20;
 
 export function Setup() {
@@ -26,11 +31,11 @@ export function Setup() {
   if (!schemas.data.value) return <p class="empty">Loading the form…</p>;
   const { leading, demand, title } = MODELS[model.value];
   const plan = shown.value;
+  const metric = `${field("travel.metric")}`;
+  // Every other key of `travel` is for roads.
+  const metricOf = (key: string) => METRIC_KEYS[key] ?? "road";
   const travelKeys = keysAt("travel").filter(
-    (key) =>
-      !Object.values(TRAVEL_TABLES).includes(key) ||
-      field(`travel.${key}`) != null ||
-      TRAVEL_TABLES[`${field("travel.metric")}`] === key,
+    (key) => ["any", metric].includes(metricOf(key)) || field(`travel.${key}`) != null,
   );
   return (
     <form

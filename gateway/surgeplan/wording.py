@@ -1,12 +1,15 @@
 """A plan's figures and status in plain words."""
 
+import math
+
 from surgeplan.schema.base import Figure
 from surgeplan.schema.plan import Plan
 
 
 def number_text(value: float, unit: str = "") -> str:
     if unit == "%":
-        return f"{100 * value:.1f}%"
+        nearly_all = 0.9995 <= value < 1 - 1e-9  # It must not read as everyone.
+        return f"{math.floor(1e4 * value) / 100:.2f}%" if nearly_all else f"{100 * value:.1f}%"
     if value == round(value) or abs(value) >= 10_000:
         digits = f"{value:,.0f}"
     else:

@@ -114,3 +114,10 @@ def test_limits_give_way_together(planner):
     assert (fewest, shortest) == (9, 3)
     assert fewest < plan.relaxed["total_servers"] < most
     assert shortest < plan.relaxed["window_hours"] < longest
+
+
+def test_a_window_far_too_short_is_relaxed_without_stalling(planner):
+    scenario = random_scenario(93, zones=25, max_sites=5, window_hours=0.01, relax=["window_hours"])
+    for zone in scenario["zones"][:3]:
+        zone["demand"] = 1e5
+    assert planner.solve(scenario).relaxed["window_hours"] > 500

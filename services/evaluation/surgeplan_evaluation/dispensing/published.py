@@ -50,7 +50,9 @@ def run_published(
 
 def _random_genes(problem: DispensingProblem, random: np.random.Generator) -> Counts:
     """Return plans by places by (site, servers of each station)."""
-    stations, places = problem.stations, site_limit(problem)
+    stations = problem.stations
+    # Where the servers may give way, they can be too few even for the required sites.
+    places = max(site_limit(problem), int(problem.required.sum()), 1)
     load = offered_load(stations, problem.visits.sum(axis=0))
     fair = (
         np.minimum(stations.total_servers * load / load.sum(), stations.available_servers) / places

@@ -23,7 +23,7 @@ from surgeplan_evaluation.dispensing.tightening import limit_bound, limit_of, ti
 REPORT_EVERY_SECONDS = 0.25
 LIMIT_GOALS = (Goal.SERVERS, Goal.WINDOW)
 
-BOUND_SHARE = 0.08  # Of the time left after the first generation.
+BOUND_SHARE = 0.25  # At most, of the time left after the first generation.
 
 
 class Step(NamedTuple):

@@ -16,6 +16,9 @@ from surgeplan_common.contracts.dispensing import StaffRequest, StaffResponse, S
 from surgeplan_common.queues import UTILIZATION_TOLERANCE, offered_load, wait_minutes
 from surgeplan_common.stopping import Cancellation
 
+# Gains err low and losses high by this share of the cost, or two sites could trade for ever.
+ROUNDING = 1e-12
+
 
 class Rules(NamedTuple):
     """The arrays have one entry a station."""
@@ -106,9 +109,9 @@ def set_station(
     if servers > 0:
         cost = station_cost(rules, station, load, servers)
         if servers < rules.max_servers[station]:
-            gain = cost - station_cost(rules, station, load, servers + 1)
+            gain = cost * (1 - ROUNDING) - station_cost(rules, station, load, servers + 1)
         if servers > rules.min_servers[station]:
-            loss = station_cost(rules, station, load, servers - 1) - cost
+            loss = station_cost(rules, station, load, servers - 1) * (1 + ROUNDING) - cost
     change = cost - roster.cost[station, slot]
     roster.used[station] += servers - roster.servers[station, slot]
     roster.load[station, slot], roster.servers[station, slot] = load, servers
@@ -156,7 +159,7 @@ def rebalance(rules: Rules, roster: Roster) -> float:
                 if roster.loss[station, slot] < loss:
                     giver, loss = slot, roster.loss[station, slot]
             room = rules.available_servers[station] - roster.used[station]
-            if _pays(gain, loss) or (room < 0 and loss < math.inf):
+            if (gain > loss and taker != giver) or (room < 0 and loss < math.inf):
                 change += _shift(rules, roster, station, giver, -1)
                 if room >= 0:
                     change += _shift(rules, roster, station, taker, 1)
@@ -171,17 +174,14 @@ def rebalance(rules: Rules, roster: Roster) -> float:
             continue
         if spare > 0 and to_station >= 0:
             change += _shift(rules, roster, to_station, to_slot, 1)
-        elif from_station >= 0 and (spare < 0 or _pays(best_gain, least_loss)):
+        elif from_station >= 0 and (
+            spare < 0 or (best_gain > least_loss and to_station != from_station)
+        ):
             change += _shift(rules, roster, from_station, from_slot, -1)
         else:
             for station in range(stations):
                 roster.price[station] = max(roster.price[station], best_gain)
             return change
-
-
-@inlined
-def _pays(gain: float, loss: float) -> bool:
-    return gain > loss + 1e-11 * abs(gain)  # Rounding must not make two equal sites trade forever.
 
 
 @inlined

@@ -140,7 +140,8 @@ def _ids(table: Table, faults: Faults) -> list[str]:
     ids, first_row = table.texts("id"), dict[str, int]()
     if not table.require("id", faults):
         return ids
-    for row, cell in enumerate(table.columns["id"]):
+    sound = len(set(ids)) == len(ids) and ids == table.columns["id"]
+    for row, cell in enumerate(() if sound else table.columns["id"]):
         place = ids[row]
         if type(cell) is not str and (type(cell) not in (int, float) or cell != cell):
             message = f"{quote(cell)} cannot be an id. Give a text."

@@ -38,6 +38,8 @@ def read(
 ) -> None:
     """Print a table as it was understood, as clean CSV. How it was read goes to standard error."""
     import csv
+    import gc
+    import io
 
     from surgeplan.case.preview import understand
     from surgeplan.faults import InputError
@@ -45,6 +47,7 @@ def read(
     from surgeplan.schema.tables import TableFile
     from surgeplan.tables.sources import LocalFiles
 
+    gc.disable()  # Millions of cells and no cycles: collecting would only scan them over again.
     settings = {
         "file": str(file),
         "columns": {name: texts[-1] or None for name, texts in _pairs("--column", columns).items()},
@@ -68,10 +71,10 @@ def read(
     sys.stderr.writelines(f"{line}\n" for line in lines)
     if summary.faults:
         raise InputError(summary.faults)
-    sys.stdout.reconfigure(encoding="utf-8", newline="")  # type: ignore[union-attr]
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(table.columns)
     writer.writerows(zip(*table.columns.values(), strict=True))
+    sys.stdout.buffer.write(text.getvalue().encode(errors="replace"))
 
 
 def _pairs(option: str, texts: list[str] | None) -> dict[str, list[str]]:

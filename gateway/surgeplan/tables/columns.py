@@ -8,7 +8,7 @@ from surgeplan.faults import InputError, quote, some_of
 from surgeplan.schema.tables import TableOptions
 from surgeplan.tables.grid import Grid
 from surgeplan.tables.headings import LIKELY_IDS, key_of, matches, usual_columns
-from surgeplan.tables.ids import loose, text_of
+from surgeplan.tables.ids import loose, text_of, texts_of
 from surgeplan.tables.layout import Body
 
 # The parts of a Census code, and their digits.
@@ -141,7 +141,7 @@ class Columns:
         parts = {}
         for pattern, digits in CENSUS_PARTS.items():
             places = self.headed(pattern)
-            if not places or not all(text_of(c).isdecimal() for c in self.body.columns[places[0]]):
+            if not places or not all(map(str.isdecimal, texts_of(self.body.columns[places[0]]))):
                 break
             parts[places[0]] = digits
         if len(parts) >= 2:
@@ -166,7 +166,7 @@ class Columns:
 
     def _join(self, name: str, digits: dict[int, int]) -> None:
         glue = " " if name == "name" else ", " if name in ("lat_lon", "lon_lat") else ""
-        parts = [[text_of(c).zfill(n) for c in self.body.columns[at]] for at, n in digits.items()]
+        parts = [[t.zfill(n) for t in texts_of(self.body.columns[at])] for at, n in digits.items()]
         cells = [glue.join(texts).strip() or None for texts in zip(*parts, strict=True)]
         self.put(name, cells, " + ".join(self.labels[at] for at in digits))
 
@@ -188,4 +188,4 @@ class Columns:
 
 
 def _distinct(cells: list[Any]) -> bool:
-    return None not in cells and len(set(map(text_of, cells))) == len(cells)
+    return None not in cells and len(set(texts_of(cells))) == len(cells)

@@ -14,6 +14,10 @@ def text_of(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def texts_of(cells: Iterable[Any]) -> list[str]:
+    return [cell if type(cell) is str else text_of(cell) for cell in cells]
+
+
 def loose(text: str) -> str:
     """Return what is left of an id once zeros, spaces and letter case may have changed."""
     text = " ".join(unicodedata.normalize("NFC", text).casefold().split())

@@ -96,10 +96,12 @@ def marks_seen(columns: Iterable[Sequence[Any]]) -> frozenset[str]:
 def parse_numbers(cells: Sequence[Any], marks: Marks, *, degrees: bool = False) -> Parsed:
     if (plain := _plain(cells, marks, degrees)) is not None:
         return Parsed(plain, np.isnan(plain))
-    empty = np.array([is_nothing(cell) for cell in cells], np.bool_)
+    empty = np.array(list(map(is_nothing, cells)), np.bool_)
     if degrees:
         return Parsed(np.array([parse_degrees(cell) for cell in cells], np.float64), empty)
-    point, comma = np.array([readings(cell) for cell in cells], np.float64).reshape(-1, 2).T
+    by_text = {text: readings(text) for text in {cell for cell in cells if type(cell) is str}}
+    both = [by_text[cell] if type(cell) is str else readings(cell) for cell in cells]
+    point, comma = np.array(both, np.float64).reshape(-1, 2).T
     values = np.where(np.isnan(point), comma, point)
     unclear = np.flatnonzero(np.isfinite(point) & np.isfinite(comma) & (point != comma))
     if not len(unclear):

@@ -14,7 +14,7 @@ from surgeplan.tables.coordinates import locate
 from surgeplan.tables.formats import read_grid
 from surgeplan.tables.grid import Grid, grid_of_records
 from surgeplan.tables.headings import key_of
-from surgeplan.tables.ids import text_of
+from surgeplan.tables.ids import texts_of
 from surgeplan.tables.layout import find_body
 from surgeplan.tables.matrices import TIME_UNITS, choose_measure, matrix_columns
 from surgeplan.tables.numbers import UNCLEAR, Marks, marks_seen
@@ -117,7 +117,7 @@ def _table(
         ambiguous=columns.ambiguous,
         distance_unit=units.get("distance"),
         across=body.headings[1] if wide else None,
-        all_ids=list(map(text_of, columns.cells.get("id", ()))),
+        all_ids=texts_of(columns.cells.get("id", ())),
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from surgeplan.faults import Fault, Faults, quote, some_of
 from surgeplan.schema.base import Notice
 from surgeplan.tables.headings import key_of
+from surgeplan.tables.ids import texts_of
 from surgeplan.tables.numbers import Marks, parse_numbers
 from surgeplan_common.arrays import Floats, Indices
 
@@ -131,7 +132,7 @@ class Table:
     def texts(self, column: str) -> list[str]:
         """Return a column as text; an empty cell or a missing column gives ""."""
         cells = self.columns.get(self._name(column)) or [None] * len(self)
-        return ["" if cell is None else str(cell) for cell in cells]
+        return texts_of(cells)
 
     def numbers(
         self,

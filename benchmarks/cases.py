@@ -7,8 +7,7 @@ from typing import Any
 
 from benchmarks.harness import Solved, effort, publish, shared, solve_command, table
 
-SEEDS = 5
-MANY_SEEDS_UP_TO_SECONDS = 10  # At standard effort, slower cases run once.
+SEEDS = 5  # At full effort; otherwise one.
 
 
 def main() -> None:
@@ -32,8 +31,7 @@ def _row(target: dict[str, str]) -> list[object]:
 
     path = shared() / "cases" / f"{target['case']}.json"
     case, runs = Case(path), [solve_command(path, "--seed", 1)]
-    short = runs[0].plan["run"]["seconds"] <= 1.05 * MANY_SEEDS_UP_TO_SECONDS
-    if effort() == "full" or (effort() == "standard" and short):
+    if effort() == "full":
         runs += [solve_command(path, "--seed", seed) for seed in range(2, SEEDS + 1)]
     figures = [target["target"], "", "", ""]
     values = [_value(run.plan, target["measure"]) for run in runs]

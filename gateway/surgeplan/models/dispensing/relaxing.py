@@ -81,7 +81,9 @@ def _both(searcher: Searcher, problem: Problem) -> Relaxed:
             return Relaxed(shortest)
         end = problem.with_settings(window_hours=shortest.problem.settings.window_hours)
         most = _least(searcher, end, Goal.SERVERS, 0.12, shortest).found
-        most = most if most.fits else shortest
+        if not most.fits:
+            used = int(searcher.decide(shortest).servers.sum())
+            most = replace(shortest, problem=end.with_settings(total_servers=used))
     enough = most.problem.settings.total_servers or given.total_servers
     few = max(given.total_servers, 1)
     totals = {given.total_servers, *(round(few * (enough / few) ** step) for step in SERVER_STEPS)}

@@ -153,8 +153,10 @@ class Searcher:
             wait_weight,
             settings.method == "genetic",
         )
-        staffable = problem.stations.total_servers // problem.stations.min_servers.sum()
-        if goal != Goal.SERVERS and staffable < self.required.sum():
+        stations = problem.stations
+        least = stations.min_servers * max(1, self.required.sum())
+        too_few = goal != Goal.SERVERS and least.sum() > stations.total_servers
+        if too_few or (least > stations.available_servers).any():
             return Found(problem, starts[0], Progress())
         if (best := self.run.search(SEARCH, request, stage, show=show)) is None:
             return Found(problem, starts[0] if starts else Choice(self.sites[:0]), Progress())

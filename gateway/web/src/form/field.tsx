@@ -85,6 +85,8 @@ export function Field({ path, wide }: { path: string; wide?: boolean }) {
   };
   if (isTable(spec)) return <TableInput path={path} label={spec.label} hint={shared.hint} />;
   if (spec.properties) return <Group spec={spec} />;
+  if (spec.type === "object")
+    return <p class="note wide">{spec.label}: set this in a scenario file.</p>;
   if (spec.enum) return <Choice spec={spec} />;
   if (spec.type === "boolean") return <Check {...shared} on={Boolean(value ?? spec.default)} />;
   if (spec.type === "array") return <List spec={spec} />;

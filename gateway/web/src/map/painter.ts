@@ -5,6 +5,7 @@ import {
   type GeoJSONSource,
   MapLibreMap,
   NavigationControl,
+  prewarm,
   ScaleControl,
   setWorkerUrl,
 } from "maplibre-gl";
@@ -16,6 +17,7 @@ import type { Mark, Scene } from "./scene";
 import { growth, LAND, mapStyle, radiusFrom, type SOURCES, WATER } from "./style";
 
 setWorkerUrl(workerUrl);
+prewarm(); // The worker starts while the user is on the start page.
 
 const REACH_PIXELS = 5;
 const LEGEND_PIXELS = 220;
@@ -101,6 +103,9 @@ export class Painter {
     const shapes = scene.zones.flatMap(({ outline, colour }, index) =>
       outline ? [featureOf(outline, { colour, index })] : [],
     );
+    // Each source that arrives repaints the map, so the costly marks come last.
+    await this.#backdrop;
+    if (this.#scene !== scene) return;
     await Promise.all([
       this.#set("zones", [...shapes, ...grouped(scene.zones.filter(({ outline }) => !outline))]),
       this.#set("sites", grouped(scene.sites)),
@@ -109,7 +114,6 @@ export class Painter {
         "area",
         scene.area.map((shape) => featureOf(shape)),
       ),
-      this.#backdrop,
     ]);
     if (this.#removed) return;
     this.map.triggerRepaint();

@@ -26,7 +26,7 @@ class Understood:
     def preview(self, row_limit: int) -> Preview:
         first = zip(*(cells[:row_limit] for cells in self.columns.values()), strict=True)
         rows = [dict(zip(self.columns, row, strict=True)) for row in first]
-        return self.summary.model_copy(update={"rows": rows})
+        return Preview.model_validate(self.summary.model_dump() | {"rows": rows})
 
 
 def understand(source: TableFile, role: Role, sources: Sources) -> Understood:

@@ -145,7 +145,8 @@ def test_people_count_not_points_and_far_zones_are_named(planner):
 @pytest.mark.parametrize("method", ["auto", "exact", "locate_allocate", "annealing"])
 def test_odd_cases_have_plans(planner, method):
     plan = planner.solve(scenario([[0, 0], [0, 0]], [10, 0], method=method, site_count=5))
-    assert (plan.objective, len(plan.sites), codes(plan.warnings)) == (9, 2, {"fewer_candidates"})
+    assert (plan.objective, len(plan.sites)) == (9, 2)
+    assert codes(plan.warnings) == {"all_zero_matrix", "fewer_candidates"}
     assert planner.solve(scenario([[50, 60]], [10], method=method)).objective == 0
     assert planner.solve(scenario([[1, 2]], [10], method=method, total_supply=0)).objective == 0
 

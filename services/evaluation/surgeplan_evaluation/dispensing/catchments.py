@@ -114,7 +114,7 @@ def empty_catchments(geography: Geography) -> Catchments:
 
 
 @inlined
-def _point(geography: Geography, state: Catchments, zone: int, which: int, rank: int) -> None:
+def point(geography: Geography, state: Catchments, zone: int, which: int, rank: int) -> None:
     entry = geography.starts[zone] + rank
     state.rank[zone, which] = rank
     if entry < geography.starts[zone + 1]:
@@ -126,11 +126,14 @@ def _point(geography: Geography, state: Catchments, zone: int, which: int, rank:
 
 
 @inner
-def send(geography: Geography, state: Catchments, zone: int, rank: int) -> None:
-    """Send a zone to the site of this rank, or to its nearest if negative; find its fallback."""
+def send(geography: Geography, state: Catchments, zone: int, rank: int, first: int) -> None:
+    """Send a zone to the site of this rank, or to its nearest if negative.
+
+    Its fallback is sought from the rank `first` on.
+    """
     start, length = geography.starts[zone], geography.starts[zone + 1] - geography.starts[zone]
     fallback = length
-    for other in range(length):
+    for other in range(first, length):
         site = geography.site[start + other]
         state.reach[site] = max(state.reach[site], other)
         if state.slot_of_site[site] >= 0 and other != rank:
@@ -140,8 +143,8 @@ def send(geography: Geography, state: Catchments, zone: int, rank: int) -> None:
                 fallback = min(fallback, other)
         if fallback < length and other >= rank:
             break
-    _point(geography, state, zone, 0, length if rank < 0 else rank)
-    _point(geography, state, zone, 1, fallback)
+    point(geography, state, zone, 0, length if rank < 0 else rank)
+    point(geography, state, zone, 1, fallback)
 
 
 @lean_kernel
@@ -159,7 +162,7 @@ def settle(
             roster.load[station, slot] = 0.0
     travel = 0.0
     for zone in range(len(ranks)):
-        send(geography, state, zone, ranks[zone] + 0)
+        send(geography, state, zone, ranks[zone] + 0, 0)
         travel += geography.vehicles[zone] * state.minutes[zone, 0]
         if state.slot[zone, 0] >= 0:
             for station in range(stations):

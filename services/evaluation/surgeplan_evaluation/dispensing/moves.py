@@ -6,7 +6,7 @@ import numpy as np
 
 from surgeplan_common.arrays import Counts, Flags, Floats
 from surgeplan_common.compiled import inlined, inner
-from surgeplan_evaluation.dispensing.catchments import Catchments, Geography, send
+from surgeplan_evaluation.dispensing.catchments import Catchments, Geography, point, send
 from surgeplan_evaluation.dispensing.staffing import (
     Roster,
     Rules,
@@ -186,15 +186,20 @@ def commit(
     for index in range(move.tally[ZONES]):
         zone = move.zone[index]
         stranded -= state.slot[zone, 0] < 0
-        send(geography, state, zone, move.rank[index])
+        # Nothing was open before the fallback but the zone's own site.
+        own, fallback = state.rank[zone, 0] + 0, state.rank[zone, 1] + 0
+        first = fallback if state.slot[zone, 0] == closing else min(own, fallback)
+        send(geography, state, zone, move.rank[index], first)
         stranded += state.slot[zone, 0] < 0
     for changed in (old, site):
         if changed < 0:
             continue
         for pair in range(geography.site_starts[changed], geography.site_starts[changed + 1]):
-            zone, rank = geography.zone_of_pair[pair] + 0, geography.rank_of_pair[pair]
+            zone, rank = geography.zone_of_pair[pair] + 0, geography.rank_of_pair[pair] + 0
             if rank > state.reach[changed]:
                 break
-            if rank <= state.rank[zone, 1] and move.stamp_of_zone[zone] != move.tally[STAMP]:
-                send(geography, state, zone, state.rank[zone, 0] + 0)
+            if changed == old and rank == state.rank[zone, 1]:
+                send(geography, state, zone, state.rank[zone, 0] + 0, rank)
+            elif changed == site and state.rank[zone, 0] != rank < state.rank[zone, 1]:
+                point(geography, state, zone, 1, rank)
     return stranded

@@ -8,7 +8,6 @@ keyed by the text of the kernel's module and of every surgeplan module that it i
 import ast
 import functools
 import hashlib
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +16,7 @@ from typing import Any, ClassVar, TypeVar, cast
 import numba
 from numba.core import caching, event
 
+from surgeplan_common.caches import cache_folder
 from surgeplan_common.compile_time import compile_timer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -52,14 +52,7 @@ def _compile(function: Function, **options: bool) -> Function:
 
 @functools.cache
 def _cache_root() -> Path | None:
-    """Return the cache's folder, or None if it cannot be written."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    root = Path(os.environ.get("SURGEPLAN_CACHE_DIR") or Path(user_cache, "surgeplan"), "kernels")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return root if os.access(root, os.W_OK) else None
+    return cache_folder("kernels")
 
 
 @functools.cache

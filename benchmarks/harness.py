@@ -17,6 +17,11 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "performance.md"
+# A child's peak starts at its parent's size, so a small process stands between.
+PEAK_KILOBYTES = """
+import os, subprocess, sys
+print(os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)[2].ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -48,10 +53,10 @@ def solve_command(scenario: Path | dict[str, Any], *options: object) -> Solved:
             scenario = Path(folder, "scenario.json")
         out, start = Path(folder, "plan.json"), time.monotonic()
         command = [sys.executable, "-m", "surgeplan", "solve", scenario, "--out", out, *options]
-        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
-        usage = os.wait4(child.pid, 0)[2]
+        launch = [sys.executable, "-S", "-c", PEAK_KILOBYTES, *map(str, command)]
+        kilobytes = float(subprocess.run(launch, stdout=subprocess.PIPE, check=True).stdout)
         seconds = time.monotonic() - start
-        return Solved(json.loads(out.read_text()), seconds, usage.ru_maxrss / 1024)
+        return Solved(json.loads(out.read_text()), seconds, kilobytes / 1024)
 
 
 def run_peer(script: str, requirements: Sequence[str], task: object) -> Any:

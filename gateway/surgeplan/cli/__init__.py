@@ -1,5 +1,6 @@
 """The `surgeplan` command. Commands import what they need when run, so that --help is instant."""
 
+import gc
 import os
 import sys
 
@@ -20,6 +21,9 @@ from surgeplan.cli import (
     validate,
     warm_up,
 )
+
+SERVERS = ("serve", "service")
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     help="Plan where to open emergency sites, whom each serves and how to staff it.",
@@ -43,7 +47,12 @@ app.command()(check_gpu.check_gpu)
 
 
 @app.callback(invoke_without_command=True)
-def _options(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
+def _options(
+    context: typer.Context,
+    version: bool = typer.Option(False, "--version", help="Print the version."),
+) -> None:
+    if context.invoked_subcommand not in SERVERS:
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)  # Imports make many, and none is garbage.
     if version:
         print(f"surgeplan {__version__}")
         raise typer.Exit
@@ -60,3 +69,5 @@ def main() -> None:
         from surgeplan.cli.errors import explain
 
         sys.exit(explain(error))
+    finally:
+        gc.freeze()  # Collecting Numba's objects would delay the exit by most of a second.

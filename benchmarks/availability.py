@@ -89,10 +89,8 @@ def experiment(services: Services, every: int, seconds: float) -> list[str]:
             scale = (nodes / 50) ** 2 if keys["method"] == "verified" else 1
             plan = solve(services, scenario, keys, seconds * scale)
             assert plan.availability is not None, plan.reasons
-            short, worst = (
-                plan.availability.zones_short or 0,
-                plan.availability.worst_availability.mean,
-            )
+            short = plan.availability.zones_short or 0
+            worst = plan.availability.worst_availability.mean
             if keys["method"] == "verified":
                 short, worst = audit(services, scenario, plan)
             deviation = worst - scenario["availability"]["target"]
@@ -124,10 +122,8 @@ def speed(services: Services, replications: int) -> list[str]:
     plan = operations.solve(prepared, prepared.start(services))
     assert plan.availability is not None
     calls = plan.availability.simulated_calls * replications / REPLICATIONS
-    given, options = (
-        GivenPlan.model_validate(plan.model_dump()),
-        SimulationOptions(replications=replications),
-    )
+    given = GivenPlan.model_validate(plan.model_dump())
+    options = SimulationOptions(replications=replications)
     speeds = []
     for threads in "12":
         os.environ["SURGEPLAN_THREADS"], start = threads, time.perf_counter()

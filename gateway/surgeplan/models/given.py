@@ -59,12 +59,15 @@ def match_plan(case: Case, plan: GivenPlan, faults: Faults, field: str = "plan")
     return Given(plan, *(np.array(rows, np.int32) for rows in (sites, zones, place)))
 
 
+def earlier_plan(case: Case) -> Given | None:
+    """Return `search.start_from`, whose faults were reported when the scenario was read."""
+    return None if case.start_from is None else match_plan(case, case.start_from, Faults())
+
+
 def start_sites(case: Case) -> Indices | None:
     """Return the rows of the sites that `search.start_from` opens, less any now excluded."""
-    if case.start_from is None:
-        return None
-    rows = match_plan(case, case.start_from, Faults()).sites
-    return rows[~case.sites.excluded[rows]]
+    given = earlier_plan(case)
+    return None if given is None else given.sites[~case.sites.excluded[given.sites]]
 
 
 def given_amounts(records: Sequence[object], field: str, key: str, faults: Faults) -> Floats:

@@ -99,11 +99,8 @@ def _verified(stations: Stations, run: Run) -> Plan:
 
 
 def _fixed_fleet(stations: Stations, run: Run) -> Plan:
-    problem, case, size = (
-        stations.problem,
-        stations.problem.case,
-        stations.problem.settings.fleet_size,
-    )
+    problem, case = stations.problem, stations.problem.case
+    size = problem.settings.fleet_size
     assert size is not None
     if (cover := stations.cover(CoverRule.ONE_UNIT, run, 0.2, "Reaching every zone")) is None:
         return no_plan(case, run)

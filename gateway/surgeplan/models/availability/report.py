@@ -28,10 +28,8 @@ def report(
     problem, units, lists = evidence.problem, evidence.units, evidence.system.neighbours
     case, settings, total = problem.case, problem.settings, int(units.sum())
     staffed, worst = np.flatnonzero(units), evidence.availability[evidence.worst]
-    workload, answered = (
-        intervals(evidence.workload, most=1),
-        evidence.answered_per_hour.mean(axis=0),
-    )
+    workload = intervals(evidence.workload, most=1)
+    answered = evidence.answered_per_hour.mean(axis=0)
 
     entries = np.flatnonzero(units[lists.site] > 0)
     zones, first = np.unique(lists.zone_of_entries()[entries], return_index=True)

@@ -48,10 +48,8 @@ def simulate(problem: Problem, given: Given, options: SimulationOptions, run: Ru
         )
         raise InputError.at("coverage.demand_cv", "nothing_random", message)
     case, wanted = problem.case, problem.settings.simulation
-    count, decisions = (
-        options.replications or DEFAULT_REPLICATIONS,
-        decide_given(problem, given, run),
-    )
+    count = options.replications or DEFAULT_REPLICATIONS
+    decisions = decide_given(problem, given, run)
     numbers = problem.among(decisions.sites, run)
     kept = min(count, wanted.hindsight_replications) if wanted.compare_to_hindsight else 0
     drawn = _draw(problem, run, numbers, decisions.supply, count, kept)

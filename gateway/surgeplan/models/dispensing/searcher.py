@@ -5,10 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from surgeplan.faults import Faults
 from surgeplan.models.dispensing.decisions import OPEN_CHOICE, Decisions, decide
 from surgeplan.models.dispensing.problem import Problem
-from surgeplan.models.given import match_plan
+from surgeplan.models.given import earlier_plan
 from surgeplan.models.trips import find_nearest
 from surgeplan.run import Run
 from surgeplan_common.arrays import Flags, Indices
@@ -183,9 +182,9 @@ class Searcher:
 
     def _earlier_plan(self) -> list[Choice]:
         case = self.problem.case
-        if case.start_from is None:
+        if (given := earlier_plan(case)) is None:
             return []
-        given, number = match_plan(case, case.start_from, Faults()), np.full(len(case.sites), -1)
+        number = np.full(len(case.sites), -1)
         number[self.sites] = np.arange(len(self.sites))
         sites, assigned = number[given.sites], np.full(len(case.zones), -1, np.int32)
         assigned[given.zone] = np.append(sites, -1)[given.place]

@@ -57,11 +57,9 @@ def too_few_servers(problem: Problem, needed: int, how: str) -> Notice:
 
 def _station_shortages(problem: Problem, at: int, needed: int) -> list[Notice]:
     case, station, reasons = problem.case, problem.settings.stations[at], []
-    name, key, longer = (
-        quote(station.name),
-        f"dispensing.stations.{at}",
-        relaxations(problem, "window_hours"),
-    )
+    name = quote(station.name)
+    key = f"dispensing.stations.{at}"
+    longer = relaxations(problem, "window_hours")
     if station.available_servers is not None and needed > station.available_servers:
         message = (
             f"The station {name} needs at least {needed} servers, and its available_servers is "

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from surgeplan.faults import Faults
-from surgeplan.models.given import Given, match_plan
+from surgeplan.models.given import Given, earlier_plan
 from surgeplan.models.phased.decisions import decide, decide_given
 from surgeplan.models.phased.frontier import frontier
 from surgeplan.models.phased.problem import Problem
@@ -47,12 +46,11 @@ def evaluate(problem: Problem, given: Given, run: Run) -> Plan:
 
 
 def _start(problem: Problem) -> Indices | None:
-    if (plan := problem.case.start_from) is None:
+    if (given := earlier_plan(problem.case)) is None:
         return None
     opens = np.full(len(problem.stock), CLOSED, np.int32)
-    opens[match_plan(problem.case, plan, Faults()).sites] = [
-        min(max(site.opens_in_period or 1, 1), problem.settings.periods) - 1 for site in plan.sites
-    ]
+    periods = [site.opens_in_period or 1 for site in given.plan.sites]
+    opens[given.sites] = [min(max(period, 1), problem.settings.periods) - 1 for period in periods]
     return opens[problem.case.sites.allowed]
 
 

@@ -61,10 +61,8 @@ def broken_rules(problem: Problem, decisions: Decisions) -> list[Notice]:
         if ids := case.sites.ids_of(sites[places]):
             message = f"Sites ship {text}: {some_of(ids)}. Correct or remove their assignments."
             broken.append(Notice(code=code, message=message, sites=ids))
-    delivered, routeless = (
-        delivered_by_zone(problem, decisions),
-        real & np.isinf(decisions.distance),
-    )
+    delivered = delivered_by_zone(problem, decisions)
+    routeless = real & np.isinf(decisions.distance)
     for code, zones, text in (
         ("zone_out_of_reach", np.unique(decisions.zone[routeless]), "from a site with no route"),
         ("over_demand", exceeds(delivered, problem.demand).any(axis=1), "more than their demand"),

@@ -25,11 +25,9 @@ HEADLINES = (
 def simulate(problem: Problem, given: Given, options: SimulationOptions, run: Run) -> Simulation:
     refuse_single_site(options)
     problem, count = problem.forecast(run), options.replications or DEFAULT_REPLICATIONS
-    case, spread, decisions = (
-        problem.case,
-        problem.settings.simulation,
-        decide_given(problem, given, run),
-    )
+    case = problem.case
+    spread = problem.settings.simulation
+    decisions = decide_given(problem, given, run)
     request = SimulatePhasedRequest(
         problem.among(decisions.sites, run),
         decisions.opens,
@@ -40,11 +38,9 @@ def simulate(problem: Problem, given: Given, options: SimulationOptions, run: Ru
         run.settings.seed,
     )
     drawn = run.call(SIMULATE_PHASED, request, "Simulating demand", stoppable=True)
-    shares, demand, delivered = (
-        share_of(drawn.delivered, drawn.demand),
-        drawn.demand.sum(1),
-        drawn.delivered.sum(1),
-    )
+    shares = share_of(drawn.delivered, drawn.demand)
+    demand = drawn.demand.sum(1)
+    delivered = drawn.delivered.sum(1)
     result = Simulation(
         model="phased",
         replications=count,

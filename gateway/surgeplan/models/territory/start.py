@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surgeplan.faults import Faults
-from surgeplan.models.given import match_plan
+from surgeplan.models.given import earlier_plan
 from surgeplan.models.territory.problem import Problem
 from surgeplan.run import Run
 from surgeplan_common.arrays import Flags, Floats, Indices
@@ -61,9 +60,9 @@ def median_regions(
 def given_regions(problem: Problem, drives: Drives, count: int) -> Regions | None:
     """Return the regions of `search.start_from`, fitted to the bases now wanted."""
     case, minutes, weight = problem.case, drives.from_site, _weights(problem)
-    if case.start_from is None:
+    if (given := earlier_plan(case)) is None:
         return None
-    given, number = match_plan(case, case.start_from, Faults()), np.full(len(case.sites), -1)
+    number = np.full(len(case.sites), -1)
     number[case.sites.allowed] = np.arange(len(case.sites.allowed))
     old, required = number[given.sites], np.flatnonzero(required_sites(problem))
     sites = np.array(list(dict.fromkeys([*required, *old[old >= 0]]))[:count], np.int32)

@@ -15,10 +15,8 @@ def allocate(request: AllocateCoverageRequest, _: Cancellation) -> AllocateCover
 
     problem, lists = request.problem, request.problem.neighbours
     band, total = problem.bands(), float(problem.demand.sum())
-    pairs, amount = (
-        np.flatnonzero(request.usable & (band < len(problem.radius))),
-        np.zeros(len(band)),
-    )
+    pairs = np.flatnonzero(request.usable & (band < len(problem.radius)))
+    amount = np.zeros(len(band))
     if not len(pairs) or total <= 0:
         return AllocateCoverageResponse(amount)
     # A power of ten, so that round numbers stay round.

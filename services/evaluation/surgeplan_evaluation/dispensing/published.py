@@ -93,10 +93,8 @@ def _score(request: SearchRequest, scorer: Scorer, genes: Counts) -> Floats:
     if goal == Goal.WINDOW:  # Algorithm 3.
         limit = finish_minutes(stations, visits, servers).max(axis=1)
         stretch = np.maximum(limit, 1e-9)[:, None, None] / stations.window_minutes
-        waits, needed = (
-            wait_minutes(stations, visits / stretch, servers, stations.shortest_queue),
-            servers,
-        )
+        waits = wait_minutes(stations, visits / stretch, servers, stations.shortest_queue)
+        needed = servers
     else:
         waits = wait_minutes(stations, visits, servers, stations.shortest_queue)
     used = servers.sum(axis=1)

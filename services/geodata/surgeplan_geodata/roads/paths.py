@@ -82,10 +82,8 @@ def _graph(network: Network, places: Snapped, per_metre: float | None, backwards
     legal = np.isfinite(minutes)
     metres = metres[legal]
     minutes = minutes[legal] * metres
-    tail, head = (
-        np.r_[node[piece], node[piece + 1]][legal],
-        np.r_[node[piece + 1], node[piece]][legal],
-    )
+    tail = np.r_[node[piece], node[piece + 1]][legal]
+    head = np.r_[node[piece + 1], node[piece]][legal]
     if backwards:
         tail, head = head, tail
     order = np.argsort(tail, kind="stable")

@@ -17,10 +17,8 @@ from surgeplan_milp.availability.rules import PROGRAMS, bkk2_units
 def cover_zones(
     request: CoverZonesRequest, cancellation: Cancellation
 ) -> Iterator[CoverZonesResponse]:
-    budget, groups = (
-        Budget(request.limits, cancellation),
-        group_zones(request.neighbours, request.load),
-    )
+    budget = Budget(request.limits, cancellation)
+    groups = group_zones(request.neighbours, request.load)
     program, stations_proven = PROGRAMS[request.rule](request, groups), True
     if request.rule == CoverRule.BKK2 and not program.unmet().any():
         *_, (weights, first_step) = solve_program(program, budget.part(0.6))

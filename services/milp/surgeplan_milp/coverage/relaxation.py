@@ -18,10 +18,8 @@ def relax(problem: CoverageProblem, net: Network) -> Volume:
     margins, scratch = np.empty((3, len(net.capacity))), np.empty((2, zones))
 
     def oracle(prices: Floats) -> tuple[float, Floats, Floats]:
-        worth, taken = (
-            1 - np.repeat(prices[:zones], bands) - prices[zones:],
-            np.zeros(zones * bands),
-        )
+        worth = 1 - np.repeat(prices[:zones], bands) - prices[zones:]
+        taken = np.zeros(zones * bands)
         _value_sites(net, worth, margins, scratch[0], scratch[1])
         chosen = best_sites(problem, margins[0])
         _send(net, worth, margins, chosen, taken)

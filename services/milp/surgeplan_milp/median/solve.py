@@ -14,11 +14,8 @@ from surgeplan_milp.median.search import Search
 def solve_median(
     request: SolveMedianRequest, cancellation: Cancellation
 ) -> Iterator[SolveMedianResponse]:
-    budget, lists, required = (
-        Budget(request.limits, cancellation),
-        request.neighbours,
-        request.required,
-    )
+    budget = Budget(request.limits, cancellation)
+    lists, required = request.neighbours, request.required
     if required.sum() > request.max_sites:
         yield SolveMedianResponse(Progress(proven=True), np.flatnonzero(required).astype(np.int32))
         return

@@ -42,10 +42,8 @@ class Formulation:
         periods = len(self._totals)
         self._late, self._early = np.nonzero((np.tri if problem.carry_over else np.eye)(periods))
         self._stock = np.minimum(problem.stock, problem.totals.sum()) / self._unit
-        arriving, by_period = (
-            program.variables(np.zeros(periods)),
-            program.rows(high=np.zeros(periods)),
-        )
+        arriving = program.variables(np.zeros(periods))
+        by_period = program.rows(high=np.zeros(periods))
         program.terms(by_period, arriving)
         program.terms(by_period, opens, -self._stock[:, None])
         counted = program.rows(high=np.zeros(periods))[self._late]

@@ -70,10 +70,8 @@ class Search:
         self.favour: Floats = np.zeros(problem.choices.shape)
 
     def steps(self, request: SolvePhasedRequest, budget: Budget) -> Iterator[None]:
-        size, dropping = (
-            shipment_count(self.problem),
-            request.method == PhasedMethod.GREEDY_DROPPING,
-        )
+        size = shipment_count(self.problem)
+        dropping = request.method == PhasedMethod.GREEDY_DROPPING
         if dropping:
             self.offer(drop_greedily(self.scorer, budget))
             yield

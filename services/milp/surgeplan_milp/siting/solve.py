@@ -151,10 +151,8 @@ def _shortest_worst_trip(
         worst = lists.cost[entries_of(lists.starts, lists.site, layout.zone_site)].max()
         return int(np.searchsorted(radii, worst))
 
-    ladder, last = (
-        Ladder(task_at, level_of, range(len(radii)), budget, start),
-        last_costs(lists.starts, lists.cost),
-    )
+    ladder = Ladder(task_at, level_of, range(len(radii)), budget, start)
+    last = last_costs(lists.starts, lists.cost)
     for _ in ladder.rounds():
         worst = float(radii[ladder.high]) if ladder.layout else None
         bound = float(radii[ladder.low]) if ladder.low < len(radii) else None
@@ -171,10 +169,8 @@ def _fewest_sites(request: SolveSitingRequest, budget: Budget, start: Flags) -> 
         task, allowance, needed = reach_task(request), 0.0, float(request.demand.sum())
     else:
         total, needed = float(request.weight.sum()), 0.0
-        task, allowance = (
-            coverage_task(request),
-            total * (1 + TARGET_TOLERANCE) - request.target_weight,
-        )
+        task = coverage_task(request)
+        allowance = total * (1 + TARGET_TOLERANCE) - request.target_weight
     room = np.cumsum(-np.sort(-request.capacity)) + 1e-6 * len(start)
     least = max(int(request.required.sum()), request.cover_count, 1 + int((room < needed).sum()))
 

@@ -102,11 +102,9 @@ def play(
     free in a heap, so it has a free one if the top has passed.
     """
     count = len(units)
-    first, next_free, bits = (
-        np.zeros(count + 1, np.int64),
-        np.zeros(count),
-        np.zeros(count, np.uint64),
-    )
+    first = np.zeros(count + 1, np.int64)
+    next_free = np.zeros(count)
+    bits = np.zeros(count, np.uint64)
     for at in range(count):
         first[at + 1] = first[at] + units[at]
     heaps = np.zeros(first[count])

@@ -30,9 +30,7 @@ def simulate(request: SimulatePhasedRequest, cancellation: Cancellation) -> Simu
         cost[run], demand[run] = (parcels.amount * unit_cost).sum(), drawn.totals
         delivered[run] = np.bincount(parcels.period, parcels.amount * shipped, periods)
         sent.add(np.bincount(parcels.node, parcels.amount, sites)[:sites].astype(np.float64))
-        unmet, needed = (
-            np.bincount(parcels.zone, parcels.amount * ~shipped, zones),
-            drawn.demand.sum(axis=1),
-        )
+        unmet = np.bincount(parcels.zone, parcels.amount * ~shipped, zones)
+        needed = drawn.demand.sum(axis=1)
         shares.add(1 - unmet / np.where(needed > 0, needed, 1))
     return SimulatePhasedResponse(cost, demand, delivered, sent.summary(), shares.summary())

@@ -2,11 +2,11 @@
 
 import importlib
 import os
-import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,45 +37,52 @@ class NoWire:
         return iter(handler.core(request, Cancellation()))
 
 
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """Return the median time, after one run to warm up."""
-    times = []
-    for _ in range(1 + (1 if effort() == "quick" else repeats)):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times[1:])
+def least(*measures: Callable[[], float], rounds: int = 9) -> list[float]:
+    """Take the measures in turn, and return the least of each, the least disturbed."""
+    taken = [
+        [measure() for measure in measures] for _ in range(2 if effort() == "quick" else rounds)
+    ]
+    return [min(column) for column in zip(*taken, strict=True)]
+
+
+def seconds(work: Callable[..., object], *arguments: object) -> float:
+    start = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - start
 
 
 def scoring(problem: DispensingProblem) -> list[float]:
     random, count = np.random.default_rng(1), problem.neighbours.site_count
     sites = np.array([random.permutation(count)[: problem.max_sites] for _ in range(PLANS)], "i4")
     servers = random.integers(1, 30, (*sites.shape, 2))
-
-    def rate(scorer: Scorer) -> float:
-        return PLANS / seconds(lambda: scorer.score(sites, servers), 5)
-
-    return [rate(Scorer(problem, backend)) for backend in (Backend.NUMPY, Backend.CPU)]
+    scorers = [Scorer(problem, backend) for backend in (Backend.NUMPY, Backend.CPU)]
+    times = least(*(partial(seconds, scorer.score, sites, servers) for scorer in scorers))
+    return [PLANS / each for each in times]
 
 
-def move_microseconds(problem: DispensingProblem) -> float:
+def move_timer(problem: DispensingProblem) -> Callable[[], float]:
+    """Return a measure of a move in microseconds, from a good plan, as most moves are."""
     breeder, budget = Breeder.of(problem, free=False), Budget(Limits(1, 600, 1))
-    layout = breeder.random_layout(np.random.default_rng(1))
     rules = make_rules(problem.stations, 1, 0.1 * breeder.site_minutes)
     walk = Walk(False, 1.0, False, np.arange(len(problem.vehicles), dtype=np.int32))
     moves = 50_000 if effort() == "quick" else 1_000_000
     schedule = Schedule(moves, HOT * breeder.site_minutes, COLD * breeder.site_minutes)
-    for _ in range(2):  # The second run starts from a good plan, as most moves do.
+    run = partial(anneal, breeder.geography, rules, walk)
+    good, _ = run(breeder.random_layout(np.random.default_rng(1)), schedule, stream(1), budget)
+
+    def microseconds() -> float:
         start = time.perf_counter()
-        layout, priced = anneal(breeder.geography, rules, walk, layout, schedule, stream(1), budget)
-    return 1e6 * (time.perf_counter() - start) / priced
+        _, priced = run(good, schedule, stream(1), budget)
+        return 1e6 * (time.perf_counter() - start) / priced
+
+    return microseconds
 
 
 def search_seconds(problem: DispensingProblem, threads: int) -> float:
     os.environ["SURGEPLAN_THREADS"] = str(threads)
     request = SearchRequest(problem, Limits(1, 600, 1 if effort() == "quick" else 10))
     try:
-        return seconds(lambda: list(search(request, Cancellation())), 2)
+        return seconds(lambda: list(search(request, Cancellation())))
     finally:
         del os.environ["SURGEPLAN_THREADS"]
 
@@ -83,48 +90,49 @@ def search_seconds(problem: DispensingProblem, threads: int) -> float:
 def solve_seconds(services: Any) -> float:
     iterations = 1 if effort() == "quick" else 10
     prepared = prepared_case("atlanta", {"search.max_iterations": iterations})
-    return seconds(lambda: operations.solve(prepared, prepared.start(services)), 2)
+    return seconds(operations.solve, prepared, prepared.start(services))
 
 
 def command_rows() -> list[list[str]]:
     path = shared() / "cases" / "dispensing-phoenix-50.json"
     solve_command(path, "--time-limit", 0.2)
-    solved, brief = solve_command(path), solve_command(path, "--time-limit", 0.05)
-    command = [sys.executable, "-m", "surgeplan", "--help"]
-    helping = seconds(lambda: subprocess.run(command, capture_output=True, check=True))
+    solved, command = solve_command(path), [sys.executable, "-m", "surgeplan", "--help"]
+    brief, helping = least(
+        lambda: solve_command(path, "--time-limit", 0.05).seconds,
+        lambda: seconds(lambda: subprocess.run(command, capture_output=True, check=True)),
+    )
     beyond = solved.seconds - solved.plan["settings"]["search"]["time_limit_seconds"]
     return [
         ["A warm `solve` of Phoenix, beyond its time limit", f"{beyond:.1f} s", ""],
         ["Its peak memory", f"{solved.megabytes:.0f} MB", ""],
-        ["The whole command, with a limit of 0.05 s", f"{brief.seconds:.1f} s", ""],
+        ["The whole command, with a limit of 0.05 s", f"{brief:.1f} s", ""],
         ["`surgeplan --help`", f"{helping:.2f} s", ""],
     ]
 
 
 def main() -> None:
-    rows, problems = (
-        command_rows(),
-        {name: core_problem(name) for name in ("phoenix-50", "atlanta")},
-    )
+    rows = command_rows()
+    problems = {name: core_problem(name) for name in ("phoenix-50", "atlanta")}
     for name, problem in problems.items():
         plain, compiled = scoring(problem)
         figures = f"{compiled:,.0f} against {plain:,.0f}"
         label = f"Plans scored a second, compiled against NumPy ({name}, {PLANS:,} at once)"
         rows.append([label, figures, f"{compiled / plain:.1f}"])
-    small = move_microseconds(problems["phoenix-50"])
-    large = move_microseconds(
-        problems["atlanta"] if effort() == "quick" else core_problem("california")
-    )
+    state = problems["atlanta"] if effort() == "quick" else core_problem("california")
+    small, large = least(move_timer(problems["phoenix-50"]), move_timer(state))
     label = "A move of the local search, California against Phoenix"
     rows.append([label, f"{large:.2f} against {small:.2f} µs", f"{large / small:.1f}"])
-    one, two = (search_seconds(problems["phoenix-50"], threads) for threads in (1, 2))
+    one, two = least(*(partial(search_seconds, problems["phoenix-50"], n) for n in (1, 2)))
     label = "Ten generations on Phoenix, one thread against two"
     rows.append([label, f"{one:.2f} against {two:.2f} s", f"{one / two:.2f}"])
     with connect() as services:
-        wired, direct = solve_seconds(services), solve_seconds(NoWire())
+        wired, direct = least(*(partial(solve_seconds, each) for each in (services, NoWire())))
     label = "Ten generations on Atlanta, through gRPC against calling the cores"
     rows.append([label, f"{wired:.2f} against {direct:.2f} s", f"{wired / direct:.2f}"])
-    method = "Each pair is measured in one run, with warm kernels."
+    method = (
+        "With warm kernels. The first two rows are of one run. Elsewhere, the two sides of a pair "
+        "take nine turns each, and the best turn counts."
+    )
     publish(
         "dispensing_speed", "Dispensing: speed", method, table(["What", "Measured", "Ratio"], rows)
     )

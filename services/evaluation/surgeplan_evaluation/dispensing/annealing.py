@@ -33,7 +33,7 @@ from surgeplan_evaluation.dispensing.staffing import Roster, Rules, empty_roster
 LEAST_STAGES = 4
 MOST_MOVES_A_STAGE = 150_000  # A stage cannot be interrupted.
 # In a large area, moves stay in one neighbourhood for a while, so that its data stay in cache.
-ZONES_IN_CACHE, BURST_MOVES, FAR_MOVES = 2000, 400, 20
+ZONES_IN_CACHE, BURST_MOVES, FAR_MOVES = 2000, 1500, 50
 SAMPLE_EVERY = 16  # One move in this many is priced in full, however poor it looks.
 
 

@@ -35,7 +35,7 @@ def empty_move(geography: Geography) -> Move:
     (zones, stations), slots = geography.load.shape, geography.max_sites + 1
     return Move(
         tally=np.zeros(3, np.int64),
-        zone=np.zeros(zones, np.int64),
+        zone=np.zeros(zones + 1, np.int64),  # A scan writes one past those that it keeps.
         rank=np.zeros(zones, np.int64),
         target=np.zeros(zones, np.int64),
         stamp_of_zone=np.zeros(zones, np.int64),
@@ -109,28 +109,40 @@ def swap_sites(
 
     Zones go where it is nearest or, with `inherit`, the new site takes just the old one's zones.
     """
-    travel = 0.0
+    # Each scan first picks without branching, as its test is too erratic for the CPU to predict.
+    travel, pairs = 0.0, geography.site_starts
     if opening >= 0:
         _touch(move, opening)
-        reach = state.reach[site]
-        for pair in range(geography.site_starts[site], geography.site_starts[site + 1]):
-            zone, rank = geography.zone_of_pair[pair], geography.rank_of_pair[pair]
-            if rank > reach and not inherit:
+        first = count = move.tally[ZONES]
+        reach = len(state.reach) if inherit else state.reach[site]
+        for pair in range(np.uint64(pairs[site]), np.uint64(pairs[site + 1])):
+            zone, rank = np.uint32(geography.zone_of_pair[pair]), geography.rank_of_pair[pair]
+            if rank > reach:
                 break
-            orphan = closing >= 0 and state.slot[zone, 0] == closing
-            if orphan if inherit else rank < state.rank[zone, int(orphan)]:
-                minutes = geography.minutes_of_pair[pair]
-                travel += redirect(geography, state, move, zone, rank, opening, minutes)
+            orphan = (closing >= 0) & (state.slot[zone, 0] == closing)
+            nearer = rank < state.rank[zone, np.uint32(orphan)]
+            move.zone[np.uint64(count)] = pair
+            count += orphan if inherit else nearer
+        for index in range(first, count):
+            pair = move.zone[index]
+            taken, rank = geography.zone_of_pair[pair], geography.rank_of_pair[pair]
+            minutes = geography.minutes_of_pair[pair]
+            travel += redirect(geography, state, move, taken, rank, opening, minutes)
     if closing >= 0:
         _touch(move, closing)
-        old = state.site_in_slot[closing]
-        for pair in range(geography.site_starts[old], geography.site_starts[old + 1]):
-            if geography.rank_of_pair[pair] > state.reach[old]:
+        first = count = move.tally[ZONES]
+        old, stamp = state.site_in_slot[closing], move.tally[STAMP]
+        reach = state.reach[old]
+        for pair in range(np.uint64(pairs[old]), np.uint64(pairs[old + 1])):
+            if geography.rank_of_pair[pair] > reach:
                 break
-            zone = geography.zone_of_pair[pair]
-            if state.slot[zone, 0] == closing and move.stamp_of_zone[zone] != move.tally[STAMP]:
-                rank, slot = state.rank[zone, 1], state.slot[zone, 1]
-                travel += redirect(geography, state, move, zone, rank, slot, state.minutes[zone, 1])
+            zone = np.uint32(geography.zone_of_pair[pair])
+            move.zone[np.uint64(count)] = zone
+            count += (state.slot[zone, 0] == closing) & (move.stamp_of_zone[zone] != stamp)
+        for index in range(first, count):
+            left = move.zone[index]
+            rank, slot = state.rank[left, 1], state.slot[left, 1]
+            travel += redirect(geography, state, move, left, rank, slot, state.minutes[left, 1])
     return travel
 
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 
 def warm_up() -> None:
@@ -22,6 +23,21 @@ def warm_up() -> None:
             operations.simulate(prepared, given, SimulationOptions(replications=2), run)
 
     for name in example_titles():
-        prepared = operations.prepare(example_scenario(name), LocalFiles(Path()))
-        run_embedded(prepared, partial(exercise, prepared))
+        for scenario in _variants(example_scenario(name)):
+            prepared = operations.prepare(scenario, LocalFiles(Path()))
+            run_embedded(prepared, partial(exercise, prepared))
         print(f"{name} is ready.", flush=True)
+
+
+def _variants(example: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return an example, and the changes to it that run other kernels."""
+    if "siting" not in example:
+        return [example]
+    count = example["siting"]["site_count"]
+    capacity = 1.1 * sum(zone["demand"] for zone in example["zones"]) / count
+    limited = example | {"sites": [site | {"capacity": capacity} for site in example["sites"]]}
+    return [
+        example,
+        example | {"siting": {"objective": "min_worst_travel", "site_count": count}},
+        limited | {"siting": {"objective": "min_total_travel", "site_count": count}},
+    ]

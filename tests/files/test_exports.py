@@ -192,3 +192,12 @@ def test_a_plan_with_no_coordinates_or_no_sites(planner):
     plan.objective = float("nan")
     with pytest.raises(InputError, match="NaN"):
         export_plan(plan, "html")
+
+
+def test_a_remote_zone_leaves_the_others_their_colours_and_a_sheet_lists_every_zone(planner):
+    zones = [{"id": f"z{km}", "x": km / 5, "y": 0, "demand": 1} for km in [*range(50), 2000]]
+    scenario = dispensing(zones=zones, travel={"metric": "euclidean", "speed": 60})
+    plan = planner.evaluate(scenario, {"sites": [{"id": "z0"}]})
+    texts = Page(export_plan(plan, "html")).texts
+    assert {"0 to 2", "8 to 10", "10 to 500"} <= set(texts)
+    assert {zone["id"] for zone in zones} <= set(texts)

@@ -1,5 +1,6 @@
 """The one measure by which a report shows how zones fare."""
 
+import math
 from bisect import bisect_right
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from surgeplan.schema.plan import Plan
 from surgeplan.svg import round_ticks
 
 SHADES = 6
+USUAL_SHARE = 0.97
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,17 @@ def outcome_of(plan: Plan) -> Outcome | None:
         measures = {"covered_share": ("Share of demand met", True)} | measures
     for column, (label, is_share) in measures.items():
         if values := {row["id"]: row[column] for row in rows if column in row}:
-            edges = round_ticks(list(values.values()))
+            edges = (round_ticks if is_share else _trip_edges)(list(values.values()))
             rest = [row for row in rows if column not in row]
             lacking = "no figure" if any("site" in row for row in rest) else "not served"
             return Outcome(label, is_share, values, edges, lacking if rest else "")
     return None
+
+
+def _trip_edges(values: list[float]) -> list[float]:
+    """Give the few remote zones one wide class, or all the others would share the first."""
+    usual = sorted(values)[: math.ceil(USUAL_SHARE * len(values))]
+    edges, widest = round_ticks(usual), round_ticks(values)
+    if len(edges) < 2 or max(values) <= edges[-1]:
+        return widest
+    return [*edges[:SHADES], widest[-1]]

@@ -108,8 +108,16 @@ def _site_sheet(
         for link, zone in served
     ]
     title = escape(site.name or site.id)
-    listed = f"<h3>Zones served: {len(zones):,}</h3>{records_table(rows)}" if rows else ""
+    listed = f"<h3>Zones served: {len(zones):,}</h3>{_compact_table(rows)}" if rows else ""
     return (
         f'<section class="site" id="site-{number}"><h2>{number}. {title}</h2>'
         f'<div class="halves">{plain}{maps.of_site(site, zones)}</div>{nested}{listed}</section>'
     )
+
+
+def _compact_table(rows: list[dict[str, Any]]) -> str:
+    """Set a long, narrow table in two halves, so that a site's sheet fits on a page."""
+    if len(rows) < 8 or max(map(len, rows)) > 4:
+        return records_table(rows)
+    half = (len(rows) + 1) // 2
+    return f'<div class="halves">{records_table(rows[:half])}{records_table(rows[half:])}</div>'

@@ -74,9 +74,7 @@ class TableOptions(Settings):
     rows_are: Literal["zones", "sites"] | None = optional("What a wide matrix has a row for.")
 
 
-class TableFile(TableOptions):
-    """A table in a file, or in a dataset uploaded to a server."""
-
+class FileOrDataset(Settings):
     file: str | None = optional("A path from the scenario's folder. A server refuses it.")
     dataset: str | None = optional("The id of an uploaded dataset.")
 
@@ -85,6 +83,10 @@ class TableFile(TableOptions):
         if (self.file is None) == (self.dataset is None):
             raise ValueError('give either "file" or "dataset"')
         return self
+
+
+class TableFile(FileOrDataset, TableOptions):
+    """A table in a file, or in a dataset uploaded to a server."""
 
 
 def _form(value: Any) -> str | None:

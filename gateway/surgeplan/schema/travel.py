@@ -1,25 +1,16 @@
 """The scenario's `travel` key."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, StrictInt, Tag, model_validator
+from pydantic import Discriminator, Field, StrictInt, Tag
 
 from surgeplan.schema.base import Settings, optional
-from surgeplan.schema.tables import TableSource
+from surgeplan.schema.tables import FileOrDataset, TableSource
 from surgeplan.schema.target_area import PolygonSource
 
 
-class RoadFile(Settings):
+class RoadFile(FileOrDataset):
     """An OpenStreetMap extract in a file, or in a dataset uploaded to a server."""
-
-    file: str | None = optional("A path from the scenario's folder. A server refuses it.")
-    dataset: str | None = optional("The id of an uploaded dataset.")
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if (self.file is None) == (self.dataset is None):
-            raise ValueError('give either "file" or "dataset"')
-        return self
 
 
 def _form(value: Any) -> str | None:

@@ -172,7 +172,7 @@ def large(seconds: float) -> list[str]:
 def main() -> None:
     every, seconds, large_seconds, replications = {
         "quick": (54, 1, 2, 40),
-        "standard": (1, 2.0, 15, 200),
+        "standard": (1, 10, 15, 200),
         "full": (1, 20, 100, 4000),
     }[effort()]
     with connect() as services:

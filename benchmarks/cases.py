@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.harness import Solved, effort, publish, shared, solve_command, table
 
-SEEDS = 5  # At full effort; otherwise one.
+SEEDS = 5
 
 
 def main() -> None:
@@ -30,9 +30,8 @@ def _row(target: dict[str, str]) -> list[object]:
     from check_plan import Case, maximises
 
     path = shared() / "cases" / f"{target['case']}.json"
-    case, runs = Case(path), [solve_command(path, "--seed", 1)]
-    if effort() == "full":
-        runs += [solve_command(path, "--seed", seed) for seed in range(2, SEEDS + 1)]
+    case, seeds = Case(path), range(1, 2 if effort() == "quick" else SEEDS + 1)
+    runs = [solve_command(path, "--seed", seed) for seed in seeds]
     figures = [target["target"], "", "", ""]
     values = [_value(run.plan, target["measure"]) for run in runs]
     if found := [value for value in values if value is not None]:

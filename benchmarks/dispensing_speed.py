@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -26,6 +27,7 @@ from surgeplan_evaluation.dispensing.search import search
 from surgeplan_evaluation.dispensing.staffing import make_rules
 
 PLANS = 1024
+TURNS = 15
 
 
 class NoWire:
@@ -37,12 +39,12 @@ class NoWire:
         return iter(handler.core(request, Cancellation()))
 
 
-def least(*measures: Callable[[], float], rounds: int = 9) -> list[float]:
-    """Take the measures in turn, and return the least of each, the least disturbed."""
-    taken = [
-        [measure() for measure in measures] for _ in range(2 if effort() == "quick" else rounds)
+def in_turns(*measures: Callable[[], float]) -> list[float]:
+    """Return each measure's median. They take turns, as a shared machine's speed drifts."""
+    turns = [
+        [measure() for measure in measures] for _ in range(2 if effort() == "quick" else TURNS)
     ]
-    return [min(column) for column in zip(*taken, strict=True)]
+    return [statistics.median(column) for column in zip(*turns, strict=True)]
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -56,7 +58,7 @@ def scoring(problem: DispensingProblem) -> list[float]:
     sites = np.array([random.permutation(count)[: problem.max_sites] for _ in range(PLANS)], "i4")
     servers = random.integers(1, 30, (*sites.shape, 2))
     scorers = [Scorer(problem, backend) for backend in (Backend.NUMPY, Backend.CPU)]
-    times = least(*(partial(seconds, scorer.score, sites, servers) for scorer in scorers))
+    times = in_turns(*(partial(seconds, scorer.score, sites, servers) for scorer in scorers))
     return [PLANS / each for each in times]
 
 
@@ -97,7 +99,7 @@ def command_rows() -> list[list[str]]:
     path = shared() / "cases" / "dispensing-phoenix-50.json"
     solve_command(path, "--time-limit", 0.2)
     solved, command = solve_command(path), [sys.executable, "-m", "surgeplan", "--help"]
-    brief, helping = least(
+    brief, helping = in_turns(
         lambda: solve_command(path, "--time-limit", 0.05).seconds,
         lambda: seconds(lambda: subprocess.run(command, capture_output=True, check=True)),
     )
@@ -119,19 +121,19 @@ def main() -> None:
         label = f"Plans scored a second, compiled against NumPy ({name}, {PLANS:,} at once)"
         rows.append([label, figures, f"{compiled / plain:.1f}"])
     state = problems["atlanta"] if effort() == "quick" else core_problem("california")
-    small, large = least(move_timer(problems["phoenix-50"]), move_timer(state))
+    small, large = in_turns(move_timer(problems["phoenix-50"]), move_timer(state))
     label = "A move of the local search, California against Phoenix"
     rows.append([label, f"{large:.2f} against {small:.2f} µs", f"{large / small:.1f}"])
-    one, two = least(*(partial(search_seconds, problems["phoenix-50"], n) for n in (1, 2)))
+    one, two = in_turns(*(partial(search_seconds, problems["phoenix-50"], n) for n in (1, 2)))
     label = "Ten generations on Phoenix, one thread against two"
     rows.append([label, f"{one:.2f} against {two:.2f} s", f"{one / two:.2f}"])
     with connect() as services:
-        wired, direct = least(*(partial(solve_seconds, each) for each in (services, NoWire())))
+        wired, direct = in_turns(*(partial(solve_seconds, each) for each in (services, NoWire())))
     label = "Ten generations on Atlanta, through gRPC against calling the cores"
     rows.append([label, f"{wired:.2f} against {direct:.2f} s", f"{wired / direct:.2f}"])
     method = (
         "With warm kernels. The first two rows are of one run. Elsewhere, the two sides of a pair "
-        "take nine turns each, and the best turn counts."
+        f"take {TURNS} turns each, and the median counts."
     )
     publish(
         "dispensing_speed", "Dispensing: speed", method, table(["What", "Measured", "Ratio"], rows)

@@ -19,7 +19,6 @@ from surgeplan.tables.sources import LocalFiles
 from surgeplan_common.rpc.client import Services
 
 PEERS = ("kmedoids", "spopt", "pulp<4")
-TSPLIB_SAMPLE = (("pcb3038", 50), ("pcb3038", 500), ("rl5934", 10), ("rl5934", 50), ("rl5934", 400))
 
 
 @dataclass(frozen=True)
@@ -176,7 +175,7 @@ def main() -> None:
             *beside_fasterpam(services, hard, seeds, 0.5 if quick else 10),
             *beside_spopt(services, small, seeds, 120 if full else 20),
         ]
-    chosen = every if full else [("pcb3038", 500)] if quick else list(TSPLIB_SAMPLE)
+    chosen = [("pcb3038", 500)] if quick else every
     publish("siting", "Siting", *blocks, *large(chosen, 55 if full else 1 if quick else 20))
 
 

@@ -23,7 +23,6 @@ SETS: tuple[str, ...] = (
     "bays29", "att48", "eil51", "berlin52", "pr76", "gr120",
     "ch130", "kroA150", "si175", "d198", "tsp225", "gil262",
 )  # fmt: skip
-SAMPLE = ("att48", "pr76", "ch130", "gil262")
 LIMIT = 60
 SETTINGS = {
     "uniform, 0, fcfs": {"arrivals": "uniform", "travel_cv": 0, "dispatch": "fcfs"},
@@ -97,11 +96,8 @@ def against_the_paper(
             rows.append([name, scenario["territory"]["site_count"], setting, *shown])
     header = ["Set", "Bases", "Arrivals, travel cv, dispatch", "Start", "`auto`", "`hybrid`", "MIP"]
     to_hybrid, to_mip = np.sum(found, axis=0)
-    sample = (
-        ""
-        if sets == SETS
-        else " This is a sample with shortened limits; `--effort full` runs all twelve sets in two "
-        "settings, at 30 s and 300 s."
+    sample = " `--effort full` adds a second setting, and has 30 s and 300 s." * (
+        effort() != "full"
     )
     return [
         "Units in the paper's first experiment, in kind, as its response limits are lost. Each "
@@ -183,7 +179,7 @@ def at_scale(zone_count: int, seconds: float) -> list[str]:
 def main() -> None:
     sets, settings, seconds, shifts, zones, limit = {
         "quick": (SETS[:1], 1, 0.2, 100, 200, 1),
-        "standard": (SAMPLE, 1, 2, 2000, 1000, 25),
+        "standard": (SETS, 1, 5, 2000, 1000, 25),
         "full": (SETS, 2, 30, 10_000, 1000, 110),
     }[effort()]
     with connect() as services:

@@ -24,6 +24,7 @@ from surgeplan_evaluation.dispensing.staffing import empty_roster, make_rules
 HOT, COLD = 0.025, 0.002
 REGION_SITES = (5, 16)  # How many open sites a crossover's region spans.
 MOVES_PER_REGION_SITE = 1500
+FEW_ZONES_A_SITE = 12  # With fewer, moving one zone is a large step, which takes more heat.
 
 
 @dataclass(frozen=True)
@@ -179,7 +180,8 @@ class Breeder:
         walk, cold = Walk(self.free_assignment, 1.0, False, focus), COLD
         if self.free_assignment:  # One zone's move is far smaller than a site's.
             zones_per_site = len(self.problem.vehicles) / self.geography.max_sites
-            heat, cold, moves = heat / 3, cold / max(3, zones_per_site / 2), 10 * moves
+            heat *= float(np.clip(FEW_ZONES_A_SITE / zones_per_site, 1, 4)) ** 2 / 3
+            cold, moves = cold / max(3, zones_per_site / 2), 10 * moves
         schedule = Schedule(moves, heat * self.site_minutes, cold * self.site_minutes)
         return anneal(self.geography, rules, walk, start, schedule, _stream(random), budget)[0]
 

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+from collections import Counter
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from surgeplan_milp.median.lagrangian import Relaxation
 from surgeplan_milp.median.problem import Median
 
 MOST_NUMBERS = 15_000_000  # Held by the waiting nodes. Beyond it, the tree stops growing.
+MOST_PAIRS = 15_000_000  # In their lists. Beyond it, a node makes no shorter copy of its own.
 NODE_WORK = 100_000  # What a node costs outside the kernels.
 FIRST_STEP, LEAST_STEP, PATIENCE = 0.6, 0.03, 6
 
@@ -19,6 +21,7 @@ class Tree:
         self._median, self._ticket = median, itertools.count()
         # A node: its parent's bound, a tie-break, its sites, and how many its lists still hold.
         self._waiting: list[tuple[float, int, Relaxation, int]] = []
+        self._sharers, self._pairs = Counter[int](), 0  # Of each list, by its id; and in all lists.
         self._floor = np.inf  # The least bound of all that was set aside.
         self._node_size = 3 * len(root.ceiling) + 3 * len(root.free)
         self._push(root.bound, root.narrowed(root.opened, root.free, 0.01), 2 * len(root.free))
@@ -39,7 +42,7 @@ class Tree:
         """Explore the nodes of least bound, and return a plan better than `best` if one is met."""
         found = None
         while work > 0 and self.growing and self.bound < np.inf:
-            bound, _, node, listed = heapq.heappop(self._waiting)
+            bound, node, listed = self._pop()
             if bound >= cutoff:
                 self._floor = min(self._floor, bound)
                 self._waiting.clear()
@@ -65,7 +68,8 @@ class Tree:
         shut, needed = node.free & (to_open >= cutoff), node.free & (to_close >= cutoff)
         self._floor = float(np.concatenate([to_open[shut], to_close[needed], [self._floor]]).min())
         node.opened, node.free = node.opened | needed, node.free & ~shut & ~needed
-        if (live := int((node.opened | node.free).sum())) < 0.7 * listed:
+        live = int((node.opened | node.free).sum())
+        if live < 0.7 * listed and self._pairs < MOST_PAIRS:
             node.drop_closed_sites()
             listed = live
         if node.room in (0, node.free.sum()):
@@ -80,3 +84,14 @@ class Tree:
 
     def _push(self, bound: float, node: Relaxation, listed: int) -> None:
         heapq.heappush(self._waiting, (float(bound), -next(self._ticket), node, listed))
+        if not self._sharers[id(node.site)]:
+            self._pairs += len(node.site)
+        self._sharers[id(node.site)] += 1
+
+    def _pop(self) -> tuple[float, Relaxation, int]:
+        bound, _, node, listed = heapq.heappop(self._waiting)
+        self._sharers[id(node.site)] -= 1
+        if not self._sharers[id(node.site)]:
+            self._pairs -= len(node.site)
+            del self._sharers[id(node.site)]
+        return bound, node, listed

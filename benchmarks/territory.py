@@ -96,9 +96,8 @@ def against_the_paper(
             rows.append([name, scenario["territory"]["site_count"], setting, *shown])
     header = ["Set", "Bases", "Arrivals, travel cv, dispatch", "Start", "`auto`", "`hybrid`", "MIP"]
     to_hybrid, to_mip = np.sum(found, axis=0)
-    sample = " `--effort full` adds a second setting, and has 30 s and 300 s." * (
-        effort() != "full"
-    )
+    longer = " `--effort full` adds a second setting, and has 30 s and 300 s."
+    hint = "" if effort() == "full" else longer
     return [
         "Units in the paper's first experiment, in kind, as its response limits are lost. Each "
         "node makes one request. The limit is the set's mean trip between two nodes; requests are "
@@ -106,7 +105,7 @@ def against_the_paper(
         f"reached in time. `auto` has {seconds:g} s, and `hybrid` and the MIP {10 * seconds:g} s. "
         "The MIP is Appendix C in CP-SAT, started from greedy routes. It is a different problem: "
         "it knows every request at minute 0 "
-        f"and nothing is random, but it must reach them all.{sample}",
+        f"and nothing is random, but it must reach them all.{hint}",
         table(header, rows),
         f"`auto` uses no more units than `hybrid` in {to_hybrid} of {len(rows)} rows, and no more "
         f"than the MIP in {to_mip}.",
